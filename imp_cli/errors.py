@@ -1,0 +1,58 @@
+"""The one family of errors that imp raises."""
+
+from typing import Self
+
+
+class ImpError(Exception):
+    """Base of every error that imp raises, with the place in a file where there is one."""
+
+    def __init__(
+        self,
+        cause: str,
+        source: str | None = None,
+        line: int | None = None,
+        column: int | None = None,
+    ) -> None:
+        super().__init__(cause)
+        self.cause = cause
+        self.source = source
+        self.line = line
+        self.column = column
+
+    def placed(self, source: str, line: int | None = None, column: int | None = None) -> Self:
+        """This error, with a place if it had none."""
+        if self.source is None:
+            self.source, self.line, self.column = source, line, column
+        return self
+
+    def __str__(self) -> str:
+        place = [str(part) for part in (self.source, self.line, self.column) if part is not None]
+        return f"{':'.join(place)}: {self.cause}" if place else self.cause
+
+
+class InputError(ImpError):
+    """A file, a text or an argument cannot be read in exactly one way."""
+
+
+class UnknownNameError(InputError):
+    """A variable or a value that the instance does not have."""
+
+
+class UndecidedError(ImpError):
+    """A stated limit or the timeout was reached, or no solver applies."""
+
+
+class LimitError(UndecidedError):
+    """A stated limit on size or work was reached."""
+
+
+class InvalidCertificateError(ImpError):
+    """A certificate is well formed, but one of its steps does not hold."""
+
+
+class InternalError(ImpError):
+    """imp caught a fault of its own and withheld the answer."""
+
+
+class InputWarning(UserWarning):
+    """An input is irregular, but has only one sensible reading."""
