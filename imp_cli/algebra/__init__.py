@@ -1,0 +1,1 @@
+"""Exact algebra: sparse polynomials, orders, division, points and GF(2)."""

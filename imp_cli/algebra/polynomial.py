@@ -1,0 +1,103 @@
+"""Sparse polynomials over the rationals.
+
+A monomial is the ascending tuple of its variables' indices, with repeats: x0²·x3 is (0, 0, 3).
+A polynomial maps monomials to nonzero coefficients, so the zero polynomial is the empty dict.
+"""
+
+from collections.abc import Iterable, Mapping
+from fractions import Fraction
+from math import lcm
+from typing import NamedTuple
+
+Rational = int | Fraction
+Monomial = tuple[int, ...]
+Polynomial = dict[Monomial, Rational]
+
+
+class Factored(NamedTuple):
+    """head + scale·Π factors: a polynomial too long to expand."""
+
+    head: Polynomial
+    scale: Rational
+    factors: list[Polynomial]
+
+
+def ratio(numerator: Rational, denominator: Rational) -> Rational:
+    """The exact quotient, as an int where it is whole, since ints are far quicker."""
+    quotient = Fraction(numerator, denominator)
+    return quotient.numerator if quotient.denominator == 1 else quotient
+
+
+def constant(value: Rational) -> Polynomial:
+    return {(): value} if value else {}
+
+
+def linear(variable: int, slope: Rational, offset: Rational) -> Polynomial:
+    """slope·x + offset, for a nonzero slope."""
+    return {(variable,): slope, **constant(offset)}
+
+
+def add_term(total: Polynomial, monomial: Monomial, coefficient: Rational) -> None:
+    if monomial in total:
+        coefficient += total.pop(monomial)
+    if coefficient:
+        total[monomial] = coefficient
+
+
+def add_multiple(total: Polynomial, addend: Polynomial, factor: Rational = 1) -> None:
+    for monomial, coefficient in addend.items():
+        add_term(total, monomial, coefficient if factor == 1 else coefficient * factor)
+
+
+def add_product(total: Polynomial, left: Polynomial, right: Polynomial) -> None:
+    for first, first_coefficient in left.items():
+        for second, second_coefficient in right.items():
+            add_term(total, tuple(sorted(first + second)), first_coefficient * second_coefficient)
+
+
+def multiply(left: Polynomial, right: Polynomial) -> Polynomial:
+    total: Polynomial = {}
+    add_product(total, left, right)
+    return total
+
+
+def product(factors: Iterable[Polynomial], scale: Rational = 1) -> Polynomial:
+    total = constant(scale)
+    for factor in factors:
+        total = multiply(total, factor)
+    return total
+
+
+def degree(polynomial: Polynomial) -> int:
+    return max(map(len, polynomial), default=0)
+
+
+def variables_of(polynomial: Polynomial) -> tuple[int, ...]:
+    return tuple(sorted({variable for monomial in polynomial for variable in monomial}))
+
+
+def without_denominators(polynomial: Polynomial) -> Polynomial:
+    """A positive multiple with whole coefficients."""
+    scale = lcm(*{coefficient.denominator for coefficient in polynomial.values()})
+    return {m: c.numerator * (scale // c.denominator) for m, c in polynomial.items()}
+
+
+def substitute(polynomial: Polynomial, values: Mapping[int, Rational]) -> Polynomial:
+    """Put values in for some of the variables."""
+    total: Polynomial = {}
+    for monomial, coefficient in polynomial.items():
+        factor: Rational = 1
+        rest = []
+        for variable in monomial:
+            if variable in values:
+                factor *= values[variable]
+            else:
+                rest.append(variable)
+        if factor:
+            add_term(total, tuple(rest), coefficient if factor == 1 else coefficient * factor)
+    return total
+
+
+def evaluate(polynomial: Polynomial, values: Mapping[int, Rational]) -> Rational:
+    """The value at a point that gives every variable of the polynomial a value."""
+    return substitute(polynomial, values).get((), 0)
