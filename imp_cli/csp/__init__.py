@@ -1,0 +1,1 @@
+"""Constraint problems: instances, derived facts, presolve and polymorphisms."""

@@ -1,0 +1,36 @@
+"""The connected parts of a presolved instance."""
+
+from typing import NamedTuple
+
+from imp_cli.csp.facts import Fact
+from imp_cli.csp.presolve import Presolved
+
+
+class Part(NamedTuple):
+    """Ascending variables, and the constraints that connect them."""
+
+    variables: list[int]
+    constraints: list[Fact]
+
+
+def connected_parts(presolved: Presolved) -> list[Part]:
+    """The parts in the order of their first constraints. A loose variable is in none."""
+    scopes = list(map(presolved.facts.scopes.__getitem__, presolved.constraints))
+    group_of = [[variable] for variable in range(len(presolved.masks))]
+    for scope in scopes:
+        group = group_of[scope[0]]
+        for variable in scope:
+            other = group_of[variable]
+            if other is not group:
+                if len(other) > len(group):
+                    group, other = other, group
+                group += other
+                for moved in other:
+                    group_of[moved] = group
+    parts: dict[int, Part] = {}
+    for fact, scope in zip(presolved.constraints, scopes):
+        group = group_of[scope[0]]
+        if group[0] not in parts:
+            parts[group[0]] = Part(sorted(group), [])
+        parts[group[0]].constraints.append(fact)
+    return list(parts.values())

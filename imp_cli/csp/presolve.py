@@ -1,0 +1,159 @@
+"""Presolve: intersect constraints on one scope, run arc consistency, take out fixed variables.
+
+Each change is logged as a fact, so that the solvers' proofs can start from the result.
+"""
+
+from collections import deque
+from collections.abc import Iterable
+
+from imp_cli.csp.facts import CASES, SUM, Fact, Facts
+from imp_cli.csp.instance import FALSE, Clause, Instance, Masks, Parity, Relation, Scope
+from imp_cli.csp.revision import Revision, intersection, revise
+
+# Fixing variables can give constraints a common scope, whose intersection can fix more. Each round
+# leaves a valid result, so the rounds are capped to keep the time linear.
+_ROUNDS = 8
+
+# A constraint this long is revised only when the short ones have come to rest.
+_LONG_SCOPE = 32
+
+
+class Presolved:
+    """An instance after presolve: the values that each variable has left, and what constrains them.
+
+    Unless `refutation` is set, every constraint is arc consistent and has no fixed variable.
+    """
+
+    def __init__(self, instance: Instance) -> None:
+        self.instance = instance
+        self.facts = Facts(instance)
+        self.masks = [instance.full_mask] * len(instance.variables)
+        self.constraints: list[Fact] = list(range(len(instance.scopes)))
+        self.refutation: Fact | None = None
+        self._domain_facts: dict[int, Fact] = {}
+
+        self._intersect()
+        self.initial = self.constraints
+        unsettled = self._unsettled_at_start()
+        for rounds_left in reversed(range(_ROUNDS)):
+            revised = self._propagate(unsettled)
+            if self.refutation is not None or not revised:
+                break
+            self._restrict(revised)
+            unsettled = self._intersect() if rounds_left else []
+
+    def masks_of(self, scope: Scope) -> Masks:
+        return tuple(map(self.masks.__getitem__, scope))
+
+    def domain_facts(self, variables: Iterable[int]) -> list[Fact]:
+        """The facts that say which values these variables have left, for those that lost any."""
+        known = self._domain_facts
+        return [known[x] for x in variables if x in known] if known else []
+
+    def _intersect(self) -> list[Fact]:
+        """Replace the constraints that share a scope by one. Returns the new ones."""
+        scopes, relations = self.facts.scopes, self.facts.relations
+        if len(set(map(scopes.__getitem__, self.constraints))) == len(self.constraints):
+            return []
+        groups: dict[Scope, list[Fact]] = {}
+        for fact in self.constraints:
+            groups.setdefault(scopes[fact], []).append(fact)
+        self.constraints = []
+        created = []
+        for scope, group in groups.items():
+            if len(group) > 1:
+                distinct = frozenset(map(relations.__getitem__, group))
+                if len(distinct) == 1:
+                    group = group[:1]
+                elif (merged := intersection(distinct, self.masks_of(scope))) is not None:
+                    premises = self.domain_facts(scope) + group
+                    group = [self.facts.derive(scope, merged, CASES, premises)]
+                    created += group
+            self.constraints += group
+        return created
+
+    def _unsettled_at_start(self) -> list[Fact]:
+        """The constraints that revision changes while every variable has all its values."""
+        relations = list(map(self.facts.relations.__getitem__, self.constraints))
+        unsettled = {relation for relation in set(relations) if not self._is_settled(relation)}
+        if not unsettled:
+            return []
+        return [fact for fact, r in zip(self.constraints, relations) if r in unsettled]
+
+    def _is_settled(self, relation: Relation) -> bool:
+        full = (self.instance.full_mask,) * relation.arity
+        revision = revise(relation, full)
+        return revision is not None and revision.masks == full and revision.remaining == relation
+
+    def _propagate(self, start: list[Fact]) -> dict[Fact, Revision]:
+        """Run arc consistency. Returns the last revision of each constraint that it looked at."""
+        scopes, relations = self.facts.scopes, self.facts.relations
+        short, long = deque(start), deque[Fact]()
+        queued = set(start)
+        revised: dict[Fact, Revision] = {}
+        occurrences: list[list[Fact]] = []
+        while short or long:
+            fact = (short or long).popleft()
+            scope = scopes[fact]
+            masks = self.masks_of(scope)
+            revision = revise(relations[fact], masks)
+            if revision is None:
+                premises = [*self.domain_facts(scope), fact]
+                self.refutation = self.facts.derive((), FALSE, CASES, premises)
+                break
+            revised[fact] = revision
+            if revision.masks != masks:
+                occurrences = occurrences or self._occurrences()
+                premises = [*self.domain_facts(scope), fact]
+                for variable, before, after in zip(scope, masks, revision.masks):
+                    if before == after:
+                        continue
+                    self.masks[variable] = after
+                    self._domain_facts[variable] = self._domain_fact(variable, after, premises)
+                    for other in occurrences[variable]:
+                        if other not in queued:
+                            queued.add(other)
+                            (short if len(scopes[other]) < _LONG_SCOPE else long).append(other)
+            queued.remove(fact)
+        return revised
+
+    def _domain_fact(self, variable: int, mask: int, premises: list[Fact]) -> Fact:
+        claim = Clause((mask,))
+        if self.facts.relations[premises[-1]] == claim:
+            return premises[-1]
+        return self.facts.derive((variable,), claim, CASES, premises)
+
+    def _occurrences(self) -> list[list[Fact]]:
+        occurrences: list[list[Fact]] = [[] for _ in self.masks]
+        scopes = self.facts.scopes
+        for fact in self.constraints:
+            for variable in scopes[fact]:
+                occurrences[variable].append(fact)
+        return occurrences
+
+    def _restrict(self, revised: dict[Fact, Revision]) -> None:
+        kept = []
+        for fact in self.constraints:
+            if fact in revised:
+                _, positions, remaining = revised[fact]
+                if remaining is None:
+                    continue
+                if remaining != self.facts.relations[fact]:
+                    fact = self._restricted(fact, positions, remaining)
+            kept.append(fact)
+        self.constraints = kept
+
+    def _restricted(self, fact: Fact, positions: tuple[int, ...], remaining: Relation) -> Fact:
+        scope, relation = self.facts.scopes[fact], self.facts.relations[fact]
+        rest = tuple([scope[i] for i in positions])
+        if not isinstance(relation, Parity):
+            return self.facts.derive(rest, remaining, CASES, [*self.domain_facts(scope), fact])
+        # A split would take 2^arity cases, so the fixed variables are added as equations.
+        premises = [fact]
+        still_open = set(rest)
+        for variable, marked in zip(scope, relation.marked):
+            if variable not in still_open:
+                claim = Parity((marked,), self.masks[variable] >> marked & 1)
+                reasons = self.domain_facts((variable,))
+                premises.append(self.facts.derive((variable,), claim, CASES, reasons))
+        return self.facts.derive(rest, remaining, SUM, premises)
