@@ -1,0 +1,1 @@
+"""Certificates and the kernel that checks them. Nothing here imports a solver."""

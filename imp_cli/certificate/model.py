@@ -1,0 +1,53 @@
+"""What a certificate holds. docs/certificates.md gives its meaning and its written form."""
+
+from collections.abc import Sequence
+from typing import NamedTuple
+
+from imp_cli.algebra.orders import Order
+from imp_cli.algebra.polynomial import Polynomial, Rational
+from imp_cli.csp.facts import Step
+from imp_cli.csp.instance import Relation, Scope
+
+FORMAT = "imp-certificate/1"
+SOLVERS = ("minority", "dual-discriminator", "horn", "dual-horn", "general")
+MEMBER, NON_MEMBER = VERDICTS = ("member", "non-member")
+REDUCED, LOCAL = BASES = ("reduced", "local")
+
+
+class Lemma(NamedTuple):
+    """A constraint that every solution satisfies.
+
+    Premises number the instance's constraints from 0, and the lemmas after them.
+    """
+
+    scope: Scope
+    relation: Relation
+    step: Step
+
+
+class Term(NamedTuple):
+    """One h·g of the identity, with the step that shows g to vanish on every solution."""
+
+    h: Polynomial
+    g: Polynomial
+    step: Step
+
+
+class Certificate(NamedTuple):
+    """A verdict with its proof. A non-member may lack the identity: then `remainder` is None."""
+
+    verdict: str
+    polynomial: Polynomial
+    solvers: Sequence[str]
+    order: Order
+    basis: str
+    terms: Sequence[Term] = ()
+    remainder: Polynomial | None = None
+    lemmas: Sequence[Lemma] = ()
+    witness: Sequence[int] | None = None
+    value: Rational | None = None
+
+    @property
+    def is_refutation(self) -> bool:
+        """Whether it shows that the instance has no solution."""
+        return any(term.g == {(): 1} for term in self.terms)

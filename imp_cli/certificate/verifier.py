@@ -1,0 +1,149 @@
+"""The kernel: checks a certificate against the instance alone.
+
+A member is proved by f = Σ h·g with every g zero on all solutions; a non-member by one solution at
+which f is not zero. The rules that derive lemmas are in rules.py.
+"""
+
+from collections.abc import Sequence
+from operator import itemgetter
+
+from imp_cli.algebra.orders import Order
+from imp_cli.algebra.polynomial import Monomial, Polynomial, add_product, evaluate, variables_of
+from imp_cli.certificate.model import MEMBER, REDUCED, Certificate
+from imp_cli.certificate.rules import Constraint, Rules, require
+from imp_cli.csp.facts import Step
+from imp_cli.csp.instance import Instance, Relation, Row
+from imp_cli.errors import InvalidCertificateError
+from imp_cli.limits import Budget, Limits
+
+# Work allowed for each item that a certificate spells out, on top of the limit: a long proof may
+# take long, but a short one may not.
+_STEPS_PER_ITEM = 200
+
+
+class Verifier:
+    """Checks any number of certificates about one instance."""
+
+    def __init__(self, instance: Instance, limits: Limits) -> None:
+        self._instance = instance
+        self._limits = limits
+        self._solutions: set[Row] = set()
+        self._valid_shapes: set[object] = set()
+
+    def verify(self, certificate: Certificate) -> None:
+        """Raise InvalidCertificateError at the first step that fails."""
+        if certificate.verdict == MEMBER:
+            require(certificate.remainder == {}, "a member needs the remainder 0")
+            require(certificate.witness is None, "a member has no witness")
+            require(certificate.value is None, "a member has no value")
+        else:
+            require(certificate.remainder != {}, "a non-member cannot have the remainder 0")
+            self._check_witness(certificate)
+        if certificate.remainder is None:
+            require(not certificate.terms, "terms without a remainder state nothing")
+        else:
+            self._check_identity(certificate, certificate.remainder)
+            _check_division(certificate, certificate.remainder)
+        self._check_derivations(certificate)
+
+    def _check_witness(self, certificate: Certificate) -> None:
+        instance, f = self._instance, certificate.polynomial
+        if certificate.witness is None:
+            raise InvalidCertificateError("a non-member needs a witness")
+        witness = tuple(certificate.witness)
+        if witness not in self._solutions:
+            self._check_solution(witness)
+            self._solutions = {witness, *list(self._solutions)[:15]}
+        value = evaluate(f, {x: instance.domain[witness[x]] for x in variables_of(f)})
+        require(value != 0, "the polynomial is 0 at the witness")
+        require(value == certificate.value, "the polynomial has another value at the witness")
+
+    def _check_solution(self, witness: Row) -> None:
+        instance = self._instance
+        require(len(witness) == len(instance.variables), "the witness lacks a variable")
+        satisfied: set[tuple[Relation, Row]] = set()
+        for index, (scope, relation) in enumerate(zip(instance.scopes, instance.relations)):
+            row = itemgetter(*scope)(witness) if len(scope) > 1 else (*(witness[x] for x in scope),)
+            if (relation, row) not in satisfied:
+                require(relation.holds(row), f"the witness breaks constraint {index + 1}")
+                satisfied.add((relation, row))
+
+    def _check_identity(self, certificate: Certificate, remainder: Polynomial) -> None:
+        size = len(certificate.polynomial) + sum(len(h) + len(g) for h, g, _ in certificate.terms)
+        budget = Budget(self._limits, "terms", "expanding the sum of h*g", 64 * size)
+        budget.spend(sum(len(h) * len(g) for h, g, _ in certificate.terms))
+        total = dict(remainder)
+        for h, g, _ in certificate.terms:
+            add_product(total, h, g)
+            self._limits.require("terms", len(total) - size, "expanding the sum of h*g")
+        require(total == certificate.polynomial, "the sum of h*g and the remainder is not f")
+
+    def _check_derivations(self, certificate: Certificate) -> None:
+        instance, lemmas = self._instance, certificate.lemmas
+        given = len(instance.scopes)
+        budget = Budget(self._limits, "search", "checking the lemmas")
+        rules = Rules(instance, budget, self._valid_shapes)
+        proved: list[Constraint] = []
+        cited: set[int] = set()
+
+        def premises_of(step: Step, claim_size: int) -> list[Constraint]:
+            facts = step.premises
+            require(
+                not facts or (min(facts) >= 0 and max(facts) < given + len(proved)),
+                "a premise is neither a constraint nor an earlier lemma",
+            )
+            cited.update(facts)
+            budget.left += _STEPS_PER_ITEM * (len(facts) + claim_size)
+            scopes, relations = instance.scopes, instance.relations
+            return [(scopes[i], relations[i]) if i < given else proved[i - given] for i in facts]
+
+        for number, (scope, relation, step) in enumerate(lemmas, 1):
+            try:
+                rules.check_lemma((scope, relation), step.rule, premises_of(step, len(scope)))
+            except InvalidCertificateError as failure:
+                raise InvalidCertificateError(f"lemma L{number}: {failure}") from None
+            proved.append((scope, relation))
+        for number, (_, g, step) in enumerate(certificate.terms, 1):
+            try:
+                rules.check_vanishing(g, step.rule, premises_of(step, len(g)))
+            except InvalidCertificateError as failure:
+                raise InvalidCertificateError(f"g of term {number}: {failure}") from None
+        for index in range(len(lemmas)):
+            require(given + index in cited, f"lemma L{index + 1} is never used")
+
+
+def _check_division(certificate: Certificate, remainder: Polynomial) -> None:
+    """Check what `order` and `basis` say about the polynomials that are shown."""
+    order, f = certificate.order, certificate.polynomial
+    ceiling = order.descending(order.lead(f)) if f else None
+    seen = set()
+    for number, (h, g, _) in enumerate(certificate.terms, 1):
+        require(bool(h and g), f"term {number} is 0")
+        lead = order.lead(g)
+        require(g[lead] == 1, f"g of term {number} is not monic in {order.name}")
+        require(frozenset(g.items()) not in seen, f"g of term {number} is listed twice")
+        seen.add(frozenset(g.items()))
+        top = order.descending(tuple(sorted(lead + order.lead(h))))
+        require(ceiling is not None and top >= ceiling, f"h*g of term {number} exceeds f")
+    if certificate.basis == REDUCED:
+        _check_reduced([g for _, g, _ in certificate.terms], remainder, order)
+
+
+def _check_reduced(elements: Sequence[Polynomial], remainder: Polynomial, order: Order) -> None:
+    leads = [order.lead(g) for g in elements]
+    distinct = set(leads)
+    require(len(distinct) == len(leads), "the basis is not reduced: two g share a leading monomial")
+    prefixes = {lead[:end] for lead in leads for end in range(len(lead) + 1)}
+
+    def leads_dividing(monomial: Monomial) -> set[Monomial]:
+        divisors: set[Monomial] = {()}
+        for variable in monomial:
+            divisors |= {(*divisor, variable) for divisor in divisors} & prefixes
+        return divisors & distinct
+
+    tails = {monomial for g, lead in zip(elements, leads) for monomial in g if monomial != lead}
+    require(
+        all(leads_dividing(lead) == {lead} for lead in leads)
+        and not any(map(leads_dividing, tails.union(remainder))),
+        "the basis is not reduced: a leading monomial divides another term",
+    )
