@@ -1,0 +1,1 @@
+"""One solver for each polymorphism, and the ideal that unites them."""
