@@ -1,0 +1,3 @@
+"""The ideal, and scripts that check certificates, for other algebra systems."""
+
+TARGETS = ("singular", "macaulay2", "sympy", "msolve")

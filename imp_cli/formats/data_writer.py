@@ -1,0 +1,56 @@
+"""Plain data as YAML or JSON. PyYAML's own emitter is far too slow for long certificates."""
+
+import json
+import re
+from collections.abc import Iterator, Mapping
+from fractions import Fraction
+from functools import lru_cache
+from typing import Any
+
+from imp_cli.formats.numbers import number_datum
+
+_PLAIN = re.compile(r"[A-Za-z][A-Za-z0-9_=!/-]*")
+_NOT_TEXT = frozenset({"y", "n", "yes", "no", "on", "off", "true", "false", "null"})
+_UNPRINTABLE = "[\x7f-\x9f\u2028\u2029\ufeff\ufffe\uffff]"
+
+
+def json_text(data: object) -> str:
+    """One line."""
+    return json.dumps(data, default=number_datum) + "\n"
+
+
+def yaml_text(mapping: Mapping[str, Any]) -> str:
+    """One key a line, and for a list of mappings, one item a line."""
+    return "".join(_yaml_lines(mapping))
+
+
+def _yaml_lines(mapping: Mapping[str, Any]) -> Iterator[str]:
+    for key, value in mapping.items():
+        if isinstance(value, list) and value and isinstance(value[0], dict):
+            yield f"{key}:\n"
+            yield from [f"- {flow(item)}\n" for item in value]
+        else:
+            yield f"{key}: {flow(value)}\n"
+
+
+def flow(value: Any) -> str:
+    kind = type(value)
+    if kind is str:
+        return _scalar(value)
+    if kind is int:
+        return str(value)
+    if kind is list:
+        return f"[{', '.join([str(item) if type(item) is int else flow(item) for item in value])}]"
+    if kind is dict:
+        return f"{{{', '.join([f'{_scalar(key)}: {flow(item)}' for key, item in value.items()])}}}"
+    return flow(number_datum(value)) if kind is Fraction else json.dumps(value)
+
+
+@lru_cache(1 << 18)
+def _scalar(text: str) -> str:
+    if _PLAIN.fullmatch(text) and text.lower() not in _NOT_TEXT:
+        return text
+    quoted = json.dumps(text, ensure_ascii=False)
+    if quoted.isprintable():
+        return quoted
+    return re.sub(_UNPRINTABLE, lambda match: f"\\u{ord(match[0]):04x}", quoted)

@@ -1,0 +1,186 @@
+"""DIMACS CNF, with XOR lines, and the irregularities of files in real use."""
+
+import re
+from collections.abc import Iterator
+from functools import partial
+from itertools import islice
+from typing import NamedTuple
+
+from imp_cli.csp.instance import Instance
+from imp_cli.errors import InputError
+from imp_cli.formats.builder import ConstraintBuilder
+from imp_cli.formats.numbers import quoted
+from imp_cli.formats.source import Source, warn
+from imp_cli.limits import Limits
+
+_XOR = "x"
+_COMMENT = re.compile(r"c(?<![^\s0-9]c)[^\n]*")
+_LITERAL = r"-?[0-9]{1,18}"
+
+# The words of one clause without its closing zero; those of a parity equation begin with _XOR.
+Words = list[str]
+
+
+class _Header(NamedTuple):
+    variables: int
+    clauses: int
+    line: int
+
+
+def read_dimacs(source: Source, limits: Limits) -> Instance:
+    header, body = _header_and_body(source)
+    words = body.split()
+    literals = _literals(source, body, set(words))
+    used = max(literals.values(), default=-1) // 2 + 1
+    count = max(used, header.variables if header else 0)
+    if count > limits.variables:
+        raise limits.exceeded("variables", "too many variables").placed(
+            source.name, header and header.line
+        )
+    if header and used > header.variables:
+        warn(
+            source.name,
+            f"the header says {header.variables} variables, but x{used} is used",
+            header.line,
+        )
+    clauses, is_by_lines = _clauses(source, header, body, words)
+    builder, code = ConstraintBuilder((0, 1), limits), literals.__getitem__
+    try:
+        constraints = [
+            builder.parity(list(map(code, clause[1:])), 1)
+            if clause and clause[0] == _XOR
+            else builder.clause(list(map(code, clause)))
+            for clause in clauses
+        ]
+    except KeyError:
+        index = next(i for i, clause in enumerate(clauses) if _XOR in clause[1:])
+        line = _line_of_clause(body, is_by_lines, index)
+        raise InputError(
+            "this clause has no closing 0 before the next 'x'", source.name, line
+        ) from None
+    return Instance(
+        [f"x{i}" for i in range(1, count + 1)],
+        (0, 1),
+        [scope for scope, _ in constraints],
+        [relation for _, relation in constraints],
+        source.name,
+        line_of=partial(_line_of_clause, body, is_by_lines),
+    )
+
+
+def _header_and_body(source: Source) -> tuple[_Header | None, str]:
+    """The body keeps every line break, so that its lines are those of the file."""
+    text = source.text
+    found = re.search(r"(?mi)^[ \t]*p[ \t]+([^\n]*)", text)
+    header = None
+    if found:
+        line = source.place(found.start())[1]
+        counts = re.fullmatch(
+            r"(?i)cnf\s+([0-9]{1,18})\s+([0-9]{1,18})(?:\s+0)?\s*(?:c.*)?", found[1]
+        )
+        if counts is None:
+            cause = (
+                f"expected the header `p cnf VARIABLES CLAUSES`, found {quoted(found[0].strip())}"
+            )
+            raise InputError(cause, source.name, line)
+        header = _Header(int(counts[1]), int(counts[2]), line)
+        text = text[: found.start()] + text[found.end() :]
+    body = _COMMENT.sub("", text).partition("%")[0]
+    if header is None and not body.strip():
+        raise InputError("there is no header `p cnf` and no clause", source.name)
+    return header, body.replace(_XOR, f" {_XOR} ")
+
+
+def _literals(source: Source, body: str, words: set[str]) -> dict[str, int]:
+    """Each distinct literal as twice its variable's index, plus 1 unless it is negated."""
+    words -= {"0", _XOR}
+    if not re.fullmatch(rf"(?:(?!-?0+ ){_LITERAL} )*+", "".join([word + " " for word in words])):
+        for number, line in enumerate(body.split("\n"), 1):
+            for word in line.split():
+                if word in words and not (re.fullmatch(_LITERAL, word) and int(word)):
+                    what = "a second header" if word == "p" else quoted(word)
+                    raise InputError(
+                        f"expected a literal such as 3 or -3, found {what}", source.name, number
+                    )
+    numbers = zip(words, map(int, words))
+    return {word: 2 * number - 1 if number > 0 else -2 * number - 2 for word, number in numbers}
+
+
+def _clauses(
+    source: Source, header: _Header | None, body: str, words: Words
+) -> tuple[list[Words], bool]:
+    """The clauses, and whether they were read one a line."""
+    clauses = _split_at_zeros(words)
+    if header is None:
+        if [] in clauses:
+            line = _line_of_clause(body, False, clauses.index([]))
+            raise InputError(
+                "without a header, a lone 0 could be the empty clause or a stray", source.name, line
+            )
+        warn(source.name, "there is no header `p cnf`; every clause is read")
+        return clauses, False
+    is_by_lines = False
+    if len(_counted(clauses, header)) != header.clauses:
+        by_lines = _split_at_lines(body)
+        if by_lines is not None and len(_counted(by_lines, header)) == header.clauses:
+            clauses, is_by_lines = by_lines, True
+            warn(
+                source.name,
+                "closing zeros are missing; read as one clause a line, which matches the header",
+            )
+    if not is_by_lines and words and words[-1] != "0":
+        warn(source.name, "the last clause has no closing 0")
+    counted = _counted(clauses, header)
+    if len(counted) < len(clauses):
+        line = _line_of_clause(body, is_by_lines, clauses.index([], header.clauses))
+        warn(source.name, "a lone 0 beyond the counted clauses is ignored", line)
+    if len(counted) != header.clauses:
+        warn(
+            source.name,
+            f"the header says {header.clauses} clauses; all {len(counted)} are read",
+            header.line,
+        )
+    return counted, is_by_lines
+
+
+def _counted(clauses: list[Words], header: _Header) -> list[Words]:
+    """Without the lone zeros beyond the count."""
+    return clauses[: header.clauses] + [clause for clause in clauses[header.clauses :] if clause]
+
+
+def _split_at_zeros(words: Words) -> list[Words]:
+    clauses, start = [], 0
+    closed = words if words[-1:] in ([], ["0"]) else [*words, "0"]
+    while start < len(closed):
+        end = closed.index("0", start)
+        clauses.append(closed[start:end])
+        start = end + 1
+    return clauses
+
+
+def _split_at_lines(body: str) -> list[Words] | None:
+    """None where some line holds more than one clause."""
+    clauses = []
+    is_open = False
+    for words in filter(None, map(str.split, body.split("\n"))):
+        if "0" in words[:-1]:
+            return None
+        if words != ["0"] or not is_open:
+            clauses.append(words[:-1] if words[-1] == "0" else words)
+        is_open = words[-1] != "0"
+    return clauses
+
+
+def _line_of_clause(body: str, is_by_lines: bool, index: int) -> int | None:
+    def starts() -> Iterator[int]:
+        is_open = False
+        for number, line in enumerate(body.split("\n"), 1):
+            words = line.split()
+            if is_by_lines and words and words != ["0"]:
+                is_open = False
+            for word in words:
+                if not is_open:
+                    yield number
+                is_open = word != "0"
+
+    return next(islice(starts(), index, None), None)

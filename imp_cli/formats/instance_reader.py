@@ -1,0 +1,145 @@
+"""Instance files in YAML or JSON, and the choice between those and DIMACS."""
+
+import re
+import unicodedata
+from functools import partial
+
+from imp_cli.algebra.polynomial import Rational
+from imp_cli.csp.instance import Instance, Relation, Scope, Table, normalised
+from imp_cli.errors import InputError
+from imp_cli.formats.builder import ConstraintBuilder
+from imp_cli.formats.constraint_reader import ConstraintReader
+from imp_cli.formats.document import Node, read_document
+from imp_cli.formats.names import Names, OpenNames, checked_name, natural_key
+from imp_cli.formats.numbers import number_text, parse_value, quoted
+from imp_cli.formats.source import Source
+from imp_cli.limits import Limits
+
+_KEYS = ("name", "description", "domain", "variables", "relations", "constraints")
+_DIMACS_SUFFIXES = (".cnf", ".dimacs", ".xcnf", ".xnf")
+_DIMACS_HEADER = (
+    r"(?:[ \t]*+(?:c(?!onstraints\s*:)[^\n]*+)?\n)*+[ \t]*p[ \t]+[a-zA-Z]*(?:cnf|CNF)\b"
+)
+
+
+def kind_of_file(source: Source) -> str | None:
+    """A guess from the opening of a file, to recognise arguments given in the wrong order."""
+    opening = source.text[:65536]
+    if re.search(r'(?m)(?:^|\{\s*)"?verdict"?\s*:', opening):
+        return "a certificate"
+    if re.search(r'(?mi)(?:^\s*|[{,]\s*)"?(?:constraints|variables|relations)"?\s*:', opening):
+        return "an instance"
+    return "an instance" if re.match(_DIMACS_HEADER, source.text) else None
+
+
+def read_instance(source: Source, limits: Limits) -> tuple[Instance, Names]:
+    if source.suffix in _DIMACS_SUFFIXES or re.match(_DIMACS_HEADER, source.text):
+        from imp_cli.formats.dimacs import read_dimacs
+
+        instance = read_dimacs(source, limits)
+        return instance, Names(instance.variables)
+    root = read_document(source, limits)
+    if isinstance(root.value, dict) and "verdict" in root.value:
+        raise InputError("this is a certificate, where an instance is expected", source.name)
+    fields = root.fields(_KEYS, "an instance")
+    if "constraints" not in fields and "variables" not in fields:
+        raise root.error("an instance needs `constraints` or `variables`")
+    given = {key: node for key, node in fields.items() if not node.is_empty}
+    domain = _domain(given["domain"], limits) if "domain" in given else (0, 1)
+    names = _variables(given["variables"], limits) if "variables" in given else OpenNames(limits)
+    builder = ConstraintBuilder(domain, limits)
+    tables = _relations(given["relations"], builder) if "relations" in given else {}
+    scopes: list[Scope] = []
+    relations: list[Relation] = []
+    if "constraints" in given:
+        scopes, relations = ConstraintReader(names, builder, tables).read(given["constraints"])
+    if names.is_open:
+        names = _in_natural_order(names.variables, scopes, relations)
+    name, description = (fields[key].text(key) if key in fields else "" for key in _KEYS[:2])
+    # Only the path is kept: the parsed document is many times the size of the instance.
+    line_of = partial(_line_of_constraint, source, limits)
+    return Instance(
+        names.variables, domain, scopes, relations, source.name, name, description, line_of
+    ), names
+
+
+def _line_of_constraint(source: Source, limits: Limits, index: int) -> int | None:
+    entries = read_document(source, limits).fields(_KEYS, "an instance")["constraints"]
+    positions = [i for i, entry in enumerate(entries.value) if entry not in (None, "")]
+    return entries.child(positions[index]).line()
+
+
+def _domain(node: Node, limits: Limits) -> tuple[Rational, ...]:
+    values: set[Rational] = set()
+    for item in node.items("the domain"):
+        with item.placing_errors():
+            value = parse_value(item.value, limits)
+            if value in values:
+                raise InputError(f"the domain has the value {number_text(value)[:60]} twice")
+            values.add(value)
+            limits.require("domain", len(values), "the domain has too many values")
+    if not values:
+        raise node.error("the domain needs at least one value")
+    return tuple(sorted(values))
+
+
+def _variables(node: Node, limits: Limits) -> Names:
+    if isinstance(node.value, str):
+        if not re.fullmatch(r"\s*[0-9]{1,18}(?:\.0*)?\s*", node.value):
+            raise node.error(
+                f"expected a list of variables or their number, found {quoted(node.value)}"
+            )
+        count = int(node.value.partition(".")[0])
+        with node.placing_errors():
+            limits.require("variables", count, "too many variables")
+        return Names([f"x{i}" for i in range(1, count + 1)])
+    seen: dict[str, None] = {}
+    written = node.as_list("the variables")
+    with node.placing_errors():
+        limits.require("variables", len(written), "too many variables")
+    for position, name in enumerate(written):
+        if name is None:
+            continue
+        try:
+            name = checked_name(
+                unicodedata.normalize("NFC", name.strip()) if isinstance(name, str) else name
+            )
+            if name in seen:
+                raise InputError(f"the variable {quoted(name)} is listed twice")
+        except InputError as error:
+            raise node.child(position).place(error) from None
+        seen[name] = None
+    return Names(list(seen))
+
+
+def _relations(node: Node, builder: ConstraintBuilder) -> dict[str, Table | None]:
+    if node.value == []:
+        return {}
+    if not isinstance(node.value, dict):
+        raise node.error(f"expected the relations as a mapping, found {quoted(node.value)}")
+    tables: dict[str, Table | None] = {}
+    for name in node.value:
+        relation = node.child(name)
+        if name.strip() in tables:
+            raise relation.error(f"the relation {quoted(name)} is given twice")
+        rows = [row for row in relation.as_list("a relation") if row is not None]
+        arity = len(rows[0]) if rows and isinstance(rows[0], list) else 0
+        with relation.placing_errors():
+            try:
+                tables[name.strip()] = builder.table(rows, arity) if rows else None
+            except InputError:
+                # Again, tuple by tuple, for the line of the one at fault.
+                for row in relation.items("a relation"):
+                    with row.placing_errors():
+                        builder.row(row.value, arity)
+                raise
+    return tables
+
+
+def _in_natural_order(used: list[str], scopes: list[Scope], relations: list[Relation]) -> Names:
+    """Renumber the constraints in place, from the order of first use."""
+    names = Names(sorted(used, key=natural_key))
+    renumbered = [names.index[name] for name in used]
+    for i, scope in enumerate(scopes):
+        scopes[i], relations[i] = normalised([renumbered[x] for x in scope], relations[i])
+    return names

@@ -1,0 +1,67 @@
+"""A shortcut for long YAML lists of small, plain mappings.
+
+The YAML parser makes a Python object for every token, which is several times slower than reading
+JSON. So a run of list items in a narrow, unambiguous form is rewritten as JSON and replaced by one
+placeholder item. The caller uses the result only if the YAML parser then meets every placeholder
+as a list item, which shows that the run was no part of a string or a comment.
+"""
+
+import re
+from typing import Any
+
+from imp_cli.formats.json_reader import DECODER
+
+_PLACEHOLDER = "imp-run-"
+
+_WORD = r"-?[A-Za-z0-9_][A-Za-z0-9_./=!+-]*+"
+_SCALAR = rf'(?:{_WORD}|"[A-Za-z0-9_ ^*/+=!#.-]*+")'
+_KEY = r"[a-z]{1,20}+:"
+
+
+def _list_of(item: str) -> str:
+    return rf"\[(?:{item}(?:, ?{item})*+)?\]"
+
+
+_VALUE = rf"(?:{_SCALAR}|{_list_of(f'(?:{_SCALAR}|{_list_of(_SCALAR)})')})"
+_FLOW_ITEM = rf"- \{{{_KEY} {_VALUE}(?:, {_KEY} {_VALUE})*+\}}\n"
+_BLOCK_FIELD = rf"{_KEY}(?: {_VALUE}\n|\n(?:\1  - {_VALUE}\n)++)"
+_BLOCK_ITEM = rf"- {_BLOCK_FIELD}(?:\1  {_BLOCK_FIELD})*+(?!\1 )"
+_RUN = re.compile(
+    rf"^( *+)(?=- )(?:({_FLOW_ITEM}(?:\1{_FLOW_ITEM})*+)|{_BLOCK_ITEM}(?:\1{_BLOCK_ITEM})*+)",
+    re.MULTILINE,
+)
+_WORDS = re.compile(f"({_WORD})")
+
+
+def without_runs(text: str) -> tuple[str, dict[str, list[Any]]]:
+    """The text with placeholders, and the items that each stands for."""
+    runs: dict[str, list[Any]] = {}
+
+    def replace(match: re.Match[str]) -> str:
+        indent = match[1]
+        lines = ("\n" + match[0][:-1]).replace("\n" + indent, "\n")
+        flow = lines.replace("\n- ", ",")[1:] if match[2] else _block_as_flow(lines)
+        try:
+            items = DECODER.decode(f"[{_with_quotes(flow)}]")
+        except ValueError:
+            return match[0]
+        name = f"{_PLACEHOLDER}{len(runs)}"
+        runs[name] = items
+        return f"{indent}- {name}\n"
+
+    return (text if _PLACEHOLDER in text else _RUN.sub(replace, text)), runs
+
+
+def _block_as_flow(lines: str) -> str:
+    # With each list on one line and marked by \0, a plain replacement can close it.
+    lines = lines.replace(":\n  - ", ": \0").replace("\n  - ", ",")
+    if "\0" in lines:
+        first, *lists = (lines + "\n").split("\0")
+        lines = "[".join([first, *(rest.replace("\n", "]\n", 1) for rest in lists)])[:-1]
+    return lines.replace("\n  ", ",").replace("\n- ", "},{")[2:] + "}"
+
+
+def _with_quotes(flow: str) -> str:
+    pieces = flow.split('"')
+    pieces[::2] = '"'.join(_WORDS.split("\0".join(pieces[::2]))).split("\0")
+    return '"'.join(pieces)
