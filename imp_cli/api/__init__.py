@@ -1,0 +1,1 @@
+"""The verbs of imp on one loaded instance."""

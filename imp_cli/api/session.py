@@ -1,0 +1,94 @@
+"""One instance, read once and asked many times. The commands and the Python interface share it."""
+
+from collections.abc import Iterator
+from functools import cached_property
+from itertools import zip_longest
+from typing import TYPE_CHECKING, Any
+
+from imp_cli.algebra.orders import Order
+from imp_cli.algebra.polynomial import Polynomial
+from imp_cli.certificate.model import Certificate
+from imp_cli.certificate.verifier import Verifier
+from imp_cli.errors import InputError, InternalError, InvalidCertificateError
+from imp_cli.formats.certificate_writer import CertificateWriter
+from imp_cli.formats.instance_reader import kind_of_file, read_instance
+from imp_cli.formats.polynomial_reader import read_polynomials
+from imp_cli.formats.polynomial_writer import PolynomialWriter
+from imp_cli.formats.source import Source
+from imp_cli.limits import Limits
+
+if TYPE_CHECKING:
+    from imp_cli.solvers.ideal import Ideal
+
+
+class Session:
+    def __init__(
+        self, source: Source, order: Order, limits: Limits, solver: str | None = None
+    ) -> None:
+        self.instance, self.names = read_instance(source, limits)
+        self.order = order
+        self.limits = limits
+        self.text = PolynomialWriter(self.instance.variables, order)
+        self._solver = solver
+        self._verifier = Verifier(self.instance, limits)
+        self._writer = CertificateWriter(self.instance)
+
+    @cached_property
+    def ideal(self) -> "Ideal":
+        # Imported here, so that a process that only verifies never loads a solver.
+        from imp_cli.solvers.ideal import Ideal
+
+        return Ideal(self.instance, self.order, self.limits, self._solver)
+
+    def polynomials(self, source: Source, each_line: bool = False) -> list[Polynomial]:
+        try:
+            return read_polynomials(source, self.names, self.limits, each_line)
+        except InputError:
+            if kind := kind_of_file(source):
+                raise InputError(
+                    f"this is {kind}, where polynomials are expected", source.name
+                ) from None
+            raise
+
+    def check(self, f: Polynomial, basis: str = "auto") -> Certificate:
+        """No verdict leaves here before the verifier has accepted its whole proof."""
+        from imp_cli.solvers.membership import certify
+
+        certificate = certify(self.ideal, f, basis)
+        try:
+            self._verifier.verify(certificate)
+        except InvalidCertificateError as error:
+            raise InternalError(f"imp's own certificate does not verify: {error}") from error
+        return certificate
+
+    def data(self, certificate: Certificate) -> dict[str, Any]:
+        return self._writer.data(certificate)
+
+    def certificates(self, source: Source) -> Iterator[Certificate]:
+        from imp_cli.formats.certificate_reader import read_certificates
+
+        if kind_of_file(source) == "an instance":
+            raise InputError("this is an instance, where a certificate is expected", source.name)
+        return read_certificates(source, self.instance, self.limits)
+
+    def verify(
+        self, source: Source, about: list[Polynomial] | None = None
+    ) -> Iterator[Certificate]:
+        """Each certificate once it is verified, and shown to be about the next given polynomial."""
+        pairs = zip_longest(self.certificates(source), about or ())
+        for number, (certificate, f) in enumerate(pairs, 1):
+            try:
+                if certificate is None:
+                    raise InvalidCertificateError("it is missing: more polynomials are given")
+                self._verifier.verify(certificate)
+                if about is not None and f is None:
+                    raise InvalidCertificateError("no polynomial is given for it")
+                if about is not None and certificate.polynomial != f:
+                    raise InvalidCertificateError(
+                        "it is about another polynomial than the one given"
+                    )
+            except InvalidCertificateError as error:
+                raise InvalidCertificateError(
+                    f"certificate {number}: {error}", source.name
+                ) from None
+            yield certificate

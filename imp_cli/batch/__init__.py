@@ -1,0 +1,1 @@
+"""Many cases in parallel, with a report."""

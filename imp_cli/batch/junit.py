@@ -1,0 +1,31 @@
+"""Outcomes as JUnit XML."""
+
+from collections.abc import Sequence
+from xml.etree import ElementTree
+
+from imp_cli.batch.worker import FAILED, PASSED, Outcome
+from imp_cli.formats.text import printable
+
+
+def junit_text(suite_name: str, outcomes: Sequence[Outcome]) -> str:
+    failures = sum(outcome.status == FAILED for outcome in outcomes)
+    totals = {
+        "tests": str(len(outcomes)),
+        "failures": str(failures),
+        "errors": str(sum(outcome.status != PASSED for outcome in outcomes) - failures),
+        "time": f"{sum(outcome.seconds for outcome in outcomes):.3f}",
+    }
+    root = ElementTree.Element("testsuites", totals)
+    suite = ElementTree.SubElement(root, "testsuite", totals, name=printable(suite_name))
+    for case, status, detail, seconds, *_ in outcomes:
+        attributes = {
+            "name": printable(case.name),
+            "classname": printable(case.instance or suite_name),
+            "time": f"{seconds:.3f}",
+        }
+        element = ElementTree.SubElement(suite, "testcase", attributes)
+        if status != PASSED:
+            tag = "failure" if status == FAILED else "error"
+            ElementTree.SubElement(element, tag, type=status, message=printable(detail))
+    ElementTree.indent(root)
+    return '<?xml version="1.0" encoding="utf-8"?>\n' + ElementTree.tostring(root, "unicode") + "\n"

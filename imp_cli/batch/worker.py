@@ -1,0 +1,92 @@
+"""A worker process: prepares one instance, and answers its cases in turn."""
+
+import os
+import signal
+import time
+import warnings
+from collections.abc import Sequence
+from multiprocessing.connection import Connection
+from typing import NamedTuple
+
+from imp_cli.algebra.orders import ORDERS
+from imp_cli.api.session import Session
+from imp_cli.errors import ImpError, InputError, UndecidedError
+from imp_cli.formats.cases import Case
+from imp_cli.formats.data_writer import yaml_text
+from imp_cli.formats.source import from_text, read_source
+from imp_cli.limits import Limits
+
+PASSED, FAILED, BAD_INPUT, UNDECIDED, CRASHED = (
+    "passed",
+    "failed",
+    "bad input",
+    "undecided",
+    "crashed",
+)
+
+
+class Settings(NamedTuple):
+    order: str
+    limits: Limits
+    timeout: float | None
+    keep_certificates: bool
+
+
+class Outcome(NamedTuple):
+    case: Case
+    status: str
+    detail: str
+    seconds: float = 0.0
+    certificate: str | None = None
+    warnings: tuple[str, ...] = ()
+
+
+def serve(cases: Sequence[Case], settings: Settings, results: Connection) -> None:
+    """The parent keeps the clock and handles Ctrl-C; it ends this process when it must."""
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    parent = os.getppid()
+    session: Session | ImpError | None = None
+    for case in cases:
+        start = time.monotonic()
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            session = session or _prepared(case.instance, settings)
+            outcome = _outcome(case, session, settings)
+        if os.getppid() != parent:
+            return
+        messages = tuple(str(warning.message) for warning in caught)
+        results.send(outcome._replace(seconds=time.monotonic() - start, warnings=messages))
+
+
+def _prepared(path: str, settings: Settings) -> Session | ImpError:
+    try:
+        return Session(read_source(path, settings.limits), ORDERS[settings.order], settings.limits)
+    except ImpError as error:
+        return error
+
+
+def _outcome(case: Case, session: Session | ImpError, settings: Settings) -> Outcome:
+    try:
+        if isinstance(session, ImpError):
+            raise session
+        if case.file is None:
+            source = from_text(f"polynomial of case {case.number}", case.polynomial or "")
+        else:
+            source = read_source(case.file, settings.limits)
+        certificates = [session.check(f) for f in session.polynomials(source)]
+    except InputError as error:
+        return Outcome(case, BAD_INPUT, str(error))
+    except UndecidedError as error:
+        return Outcome(case, UNDECIDED, str(error))
+    except Exception as error:
+        return Outcome(case, CRASHED, f"a bug in imp: {type(error).__name__}: {error}")
+    text = None
+    if settings.keep_certificates:
+        text = "---\n".join(yaml_text(session.data(certificate)) for certificate in certificates)
+    for number, certificate in enumerate(certificates, 1):
+        if certificate.verdict != case.expect:
+            which = f" (polynomial {number})" if len(certificates) > 1 else ""
+            detail = f"expected {case.expect}, found {certificate.verdict}{which}"
+            return Outcome(case, FAILED, detail, certificate=text)
+    return Outcome(case, PASSED, case.expect, certificate=text)

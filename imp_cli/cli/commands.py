@@ -1,0 +1,296 @@
+"""The commands that work on one instance. Each returns its exit status."""
+
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from typing import Any, TextIO
+
+import click
+
+from imp_cli.algebra.polynomial import Factored, Polynomial
+from imp_cli.api.session import Session
+from imp_cli.certificate.model import BASES, MEMBER, VERDICTS, Certificate
+from imp_cli.cli import options, status
+from imp_cli.cli.progress import Progress
+from imp_cli.cli.running import (
+    chosen_format,
+    given_polynomials,
+    is_terminal,
+    open_session,
+    output_stream,
+    time_limit,
+)
+from imp_cli.errors import UndecidedError
+from imp_cli.export import TARGETS
+from imp_cli.formats.data_writer import flow, json_text, yaml_text
+from imp_cli.formats.numbers import number_text
+from imp_cli.formats.source import STDIN, read_source
+from imp_cli.formats.text import elided, printable
+from imp_cli.limits import Limits
+
+_CERTIFICATE_FORMATS = ("pretty", "yaml", "json", "latex")
+_LIST_FORMATS = ("text", "pretty", "yaml", "json", "latex")
+_REPORT_FORMATS = ("pretty", "yaml", "json", "dot")
+
+
+@contextmanager
+def _working(
+    instance: str,
+    others: tuple[str, ...],
+    order: str,
+    solver: str | None,
+    output: str | None,
+    timeout: float | None,
+    limits: Limits,
+) -> Iterator[tuple[Session, TextIO, Progress]]:
+    # The clock stops first, so that it cannot strike between a whole file and its renaming.
+    with (
+        output_stream(output, (instance, *others)) as stream,
+        Progress("reading the instance") as progress,
+        time_limit(timeout),
+    ):
+        session = open_session(instance, others, order, limits, solver)
+        progress.resume("working")
+        yield session, stream, progress
+
+
+def _require_polynomials(files: tuple[str, ...], expressions: tuple[str, ...]) -> None:
+    if not files and not expressions:
+        raise click.UsageError("give a polynomial: a file, '-' for standard input, or -e TEXT")
+
+
+@click.command(short_help="Decide membership, and print the certificate.")
+@options.instance
+@options.polynomials
+@click.option(
+    "--basis",
+    type=click.Choice(("auto", *BASES)),
+    default="auto",
+    show_default=True,
+    help="auto is the reduced basis where that is quick to find, and else a local one.",
+)
+@click.option(
+    "--expect", type=click.Choice(VERDICTS), help="Exit 0 only if every verdict is this one."
+)
+@click.option(
+    "-q", "--quiet", is_flag=True, help="Print only the verdicts; -o still gets the certificates."
+)
+@options.formats(*_CERTIFICATE_FORMATS)
+@options.solving
+def check(
+    instance: str,
+    files: tuple[str, ...],
+    expressions: tuple[str, ...],
+    each_line: bool,
+    basis: str,
+    expect: str | None,
+    quiet: bool,
+    format_: str | None,
+    **shared: Any,
+) -> int:
+    """Is each polynomial in the ideal of the solutions of INSTANCE?
+
+    POLY is a file of polynomials, or - for standard input. The output is readable on a terminal,
+    and YAML for `imp verify` otherwise.
+    """
+    _require_polynomials(files, expressions)
+    output = shared["output"]
+    default = "pretty" if is_terminal(output) else "yaml"
+    format_ = chosen_format(format_, output, _CERTIFICATE_FORMATS, default)
+    to_file = output not in (None, STDIN)
+    verdicts = []
+    with _working(instance, files, **shared) as (session, stream, progress):
+        polynomials = given_polynomials(session, files, expressions, each_line)
+        for index, f in enumerate(polynomials):
+            progress.resume(f"checking polynomial {index + 1} of {len(polynomials)}")
+            certificate = session.check(f, basis)
+            verdicts.append(certificate.verdict)
+            if is_terminal(output):
+                progress.pause()
+            if quiet and not to_file:
+                stream.write(f"{certificate.verdict}\n")
+            else:
+                _write_certificate(session, certificate, format_, stream, is_first=not index)
+    if to_file and (quiet or is_terminal(None)):
+        with output_stream(None) as stream:
+            stream.writelines(f"{verdict}\n" for verdict in verdicts)
+    return status.YES if set(verdicts) == {expect or MEMBER} else status.NO
+
+
+def _write_certificate(
+    session: Session, certificate: Certificate, format_: str, stream: TextIO, is_first: bool
+) -> None:
+    if format_ == "json":
+        stream.write(json_text(session.data(certificate)))
+        return
+    if not is_first:
+        stream.write("---\n" if format_ == "yaml" else "\n")
+    if format_ == "yaml":
+        stream.write(yaml_text(session.data(certificate)))
+    elif format_ == "latex":
+        from imp_cli.formats.latex import latex_certificate
+
+        stream.write(latex_certificate(certificate, session.instance))
+    else:
+        from imp_cli.cli.rendering import show_certificate
+
+        show_certificate(session, certificate, stream)
+
+
+@click.command(short_help="Print the reduced Gröbner basis.")
+@options.instance
+@click.option(
+    "--degree",
+    type=click.IntRange(min=0),
+    metavar="D",
+    help="Only the elements of degree D or less.",
+)
+@options.formats(*_LIST_FORMATS)
+@options.solving
+def basis(instance: str, degree: int | None, format_: str | None, **shared: Any) -> int:
+    """Print the reduced Gröbner basis of INSTANCE, ascending by leading monomial."""
+    format_ = chosen_format(format_, shared["output"], _LIST_FORMATS, "text")
+    with _working(instance, (), **shared) as (session, stream, progress):
+        _write_polynomials(session, session.ideal.basis(degree), format_, stream, progress)
+    return status.YES
+
+
+@click.command(short_help="Print normal forms.")
+@options.instance
+@options.polynomials
+@options.formats(*_LIST_FORMATS)
+@options.solving
+def reduce(
+    instance: str,
+    files: tuple[str, ...],
+    expressions: tuple[str, ...],
+    each_line: bool,
+    format_: str | None,
+    **shared: Any,
+) -> int:
+    """Print the unique normal form of each polynomial modulo the ideal of INSTANCE."""
+    _require_polynomials(files, expressions)
+    format_ = chosen_format(format_, shared["output"], _LIST_FORMATS, "text")
+    with _working(instance, files, **shared) as (session, stream, progress):
+        polynomials = given_polynomials(session, files, expressions, each_line)
+        _write_polynomials(
+            session, map(session.ideal.normal_form, polynomials), format_, stream, progress
+        )
+    return status.YES
+
+
+def _write_polynomials(
+    session: Session,
+    polynomials: Iterable[Polynomial | Factored],
+    format_: str,
+    stream: TextIO,
+    progress: Progress,
+) -> None:
+    if format_ == "latex":
+        from imp_cli.formats.latex import latex_polynomials
+
+        lines = latex_polynomials(polynomials, session.instance.variables, session.order)
+    elif format_ == "json":
+        lines = map(json_text, map(session.text, polynomials))
+    elif format_ == "yaml":
+        lines = (f"- {flow(session.text(polynomial))}\n" for polynomial in polynomials)
+    else:
+        lines = (session.text(polynomial) + "\n" for polynomial in polynomials)
+    shares_terminal = stream.isatty()
+    for count, line in enumerate(lines, 1):
+        if shares_terminal:
+            progress.pause()
+        stream.write(line)
+        # The first lines go out at once, and later ones by the buffer.
+        if count & (count - 1) == 0 or count % 1024 == 0:
+            stream.flush()
+            progress.stage = f"{count:,} polynomials written"
+
+
+@click.command(short_help="Show each part's polymorphism and structure.")
+@options.instance
+@options.formats(*_REPORT_FORMATS)
+@options.solving
+def classify(instance: str, format_: str | None, **shared: Any) -> int:
+    """Say where each part of INSTANCE stands, what that costs, and whether it is satisfiable."""
+    from imp_cli.solvers import classification
+
+    format_ = chosen_format(format_, shared["output"], _REPORT_FORMATS, "pretty")
+    with _working(instance, (), **shared) as (session, stream, progress):
+        report = classification.classify(session.ideal)
+        progress.pause()
+        if format_ == "dot":
+            from imp_cli.formats.dot import dot_lines
+
+            stream.writelines(dot_lines(report, classification.named_scopes(session.ideal)))
+        elif format_ == "pretty":
+            from imp_cli.cli.rendering import show_classification
+
+            show_classification(report, stream)
+        else:
+            stream.write(json_text(report) if format_ == "json" else yaml_text(report))
+    if "undecided" in report:
+        raise UndecidedError(report["undecided"], session.instance.source)
+    return status.YES
+
+
+@click.command(short_help="Check certificates, without any solver.")
+@options.instance
+@click.argument("certificate", type=options.PATH)
+@click.argument("files", metavar="[POLY]...", nargs=-1, type=options.PATH)
+@options.together(
+    options.expressions, options.each_line, options.output, options.timeout(), options.limit
+)
+def verify(
+    instance: str,
+    certificate: str,
+    files: tuple[str, ...],
+    expressions: tuple[str, ...],
+    each_line: bool,
+    **shared: Any,
+) -> int:
+    """Check each certificate against INSTANCE alone, and print the statement that it proves.
+
+    With POLY or -e, the certificates must be about those polynomials, in their order.
+    """
+    others = (certificate, *files)
+    with _working(instance, others, "grlex", None, **shared) as (session, stream, progress):
+        about = given_polynomials(session, files, expressions, each_line) or None
+        for verified in session.verify(read_source(certificate, session.limits), about):
+            progress.pause()
+            stream.write(_statement(session, verified, shorten=stream.isatty()))
+    return status.YES
+
+
+def _statement(session: Session, certificate: Certificate, shorten: bool) -> str:
+    f, instance = session.text(certificate.polynomial), printable(session.instance.source)
+    f = elided(f, 300) if shorten else f
+    if certificate.value is not None:
+        value = number_text(certificate.value)
+        return f"valid: non-member: {f} is {value} at a solution of {instance}\n"
+    ending = ", which has none" if certificate.is_refutation else ""
+    return f"valid: member: {f} is 0 on every solution of {instance}{ending}\n"
+
+
+@click.command(short_help="Write the ideal for another algebra system.")
+@options.instance
+@click.option("--to", "target", type=click.Choice(TARGETS), required=True, help="The system.")
+@click.option(
+    "--certificate",
+    type=options.PATH,
+    metavar="FILE",
+    help="Write a script that checks this certificate there.",
+)
+@options.together(options.order, options.output, options.timeout(), options.limit)
+def export(instance: str, target: str, certificate: str | None, **shared: Any) -> int:
+    """Write the ring and the ideal, named I, of INSTANCE."""
+    from imp_cli.export.scripts import export_lines
+
+    others = () if certificate is None else (certificate,)
+    with _working(instance, others, solver=None, **shared) as (session, stream, progress):
+        given = [
+            c for path in others for c in session.certificates(read_source(path, session.limits))
+        ]
+        text = "".join(export_lines(session.instance, target, session.order, session.limits, given))
+        progress.pause()
+        stream.write(text)
+    return status.YES

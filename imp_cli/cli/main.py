@@ -1,0 +1,95 @@
+"""The entry point, and the one place where an outcome becomes an exit status."""
+
+import gc
+import os
+import signal
+import sys
+import warnings
+from contextlib import suppress
+from typing import NoReturn
+
+import click
+
+from imp_cli import __version__
+from imp_cli.cli import status
+from imp_cli.cli.batch import batch
+from imp_cli.cli.commands import basis, check, classify, export, reduce, verify
+from imp_cli.errors import InputError, InputWarning, InvalidCertificateError, UndecidedError
+from imp_cli.formats.text import printable
+
+
+@click.group(
+    commands=[check, basis, reduce, classify, verify, batch, export],
+    context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
+    epilog="Exit status: 0 yes, 1 no, 2 bad input, 3 undecided, 70 a bug in imp.",
+)
+@click.version_option(__version__, prog_name="imp", message="%(prog)s %(version)s")
+def imp() -> None:
+    """Is a polynomial zero on every solution of a constraint problem? Answers come with proofs."""
+
+
+def report(label: str, message: object) -> None:
+    lines = "\n".join(map(printable, str(message).split("\n")))
+    with suppress(OSError):
+        click.echo(f"imp: {label}: {lines}", err=True)
+
+
+def run(arguments: list[str]) -> int:
+    """Scripts read status 1 as a fact, so click's own handling, which also exits 1, is not used."""
+    try:
+        with warnings.catch_warnings():
+            warnings.simplefilter("always", InputWarning)
+            warnings.showwarning = lambda message, *_, **__: report("warning", message)
+            return _dispatch(arguments)
+    except click.ClickException as error:
+        with suppress(OSError):
+            error.show()
+        return status.BAD_INPUT
+    except InputError as error:
+        report("error", error)
+        return status.BAD_INPUT
+    except InvalidCertificateError as error:
+        report("invalid", error)
+        return status.NO
+    except UndecidedError as error:
+        report("undecided", error)
+        return status.UNDECIDED
+    except MemoryError:
+        report("undecided", "out of memory")
+        return status.UNDECIDED
+    except (KeyboardInterrupt, click.Abort):
+        return status.INTERRUPTED
+    except BrokenPipeError:
+        return status.CLOSED_PIPE
+    except Exception as error:
+        if os.environ.get("IMP_DEBUG"):
+            sys.excepthook(type(error), error, error.__traceback__)
+        report("bug", f"{type(error).__name__}: {error} (set IMP_DEBUG=1 for the traceback)")
+        return status.BUG
+
+
+def _dispatch(arguments: list[str]) -> int:
+    if instruction := os.environ.get("_IMP_COMPLETE"):
+        from click.shell_completion import shell_complete
+
+        return (
+            status.BAD_INPUT if shell_complete(imp, {}, "imp", "_IMP_COMPLETE", instruction) else 0
+        )
+    try:
+        with imp.make_context("imp", arguments) as context:
+            return int(imp.invoke(context))
+    except click.exceptions.Exit as done:
+        return done.exit_code
+
+
+def main() -> NoReturn:
+    # A large run makes millions of small containers and no cycles worth collecting.
+    gc.disable()
+    # Unwinding removes a half-written temporary file.
+    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    code = run(sys.argv[1:])
+    for stream in (sys.stdout, sys.stderr):
+        with suppress(OSError, AttributeError):
+            stream.flush()
+    # Skips the teardown of those containers, and a second failing flush on a closed pipe.
+    os._exit(code)

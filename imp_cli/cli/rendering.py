@@ -1,0 +1,171 @@
+"""Results for a reader at a terminal. Users' text goes in as `Text`, never as markup."""
+
+from collections import Counter
+from collections.abc import Sequence
+from typing import TYPE_CHECKING, Any, TextIO
+
+from rich.console import Console
+from rich.table import Table
+from rich.text import Text
+
+from imp_cli.algebra.polynomial import Polynomial, variables_of
+from imp_cli.api.session import Session
+from imp_cli.certificate.model import MEMBER, Certificate
+from imp_cli.formats.numbers import number_text
+from imp_cli.formats.text import elided, printable
+
+if TYPE_CHECKING:
+    from imp_cli.batch.worker import Outcome
+
+_MOST_ROWS = 20
+_MOST_NAMES = 24
+_MOST_CHARACTERS = 400
+
+
+class _Console(Console):
+    def __init__(self, stream: TextIO) -> None:
+        width = None if stream.isatty() else 160
+        super().__init__(file=stream, markup=False, highlight=False, emoji=False, width=width)
+
+    def on_broken_pipe(self) -> None:
+        # rich would exit with status 1, which scripts read as a verdict.
+        raise BrokenPipeError
+
+    def say(self, text: str, style: str = "") -> None:
+        self.print(Text(printable(text), style), soft_wrap=True)
+
+
+def _listed(items: Sequence[str], separator: str = ", ") -> str:
+    more = f"{separator}… ({len(items):,} in all)" if len(items) > _MOST_NAMES else ""
+    return separator.join(items[:_MOST_NAMES]) + more
+
+
+def _counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'s' * (count != 1)}"
+
+
+def show_certificate(session: Session, certificate: Certificate, stream: TextIO) -> None:
+    console, instance = _Console(stream), session.instance
+    is_cut = len(certificate.terms) > _MOST_ROWS
+
+    def text(polynomial: Polynomial) -> str:
+        nonlocal is_cut
+        whole = session.text(polynomial)
+        is_cut |= len(whole) > _MOST_CHARACTERS
+        return elided(whole, _MOST_CHARACTERS)
+
+    if certificate.verdict == MEMBER:
+        meaning = (
+            "there is no solution" if certificate.is_refutation else "f is 0 on every solution"
+        )
+        console.say(f"member: {meaning}", "bold green")
+    else:
+        console.say("non-member: f is not 0 on some solution", "bold red")
+    console.say(f"f = {text(certificate.polynomial)}")
+    for index, (h, g, _) in enumerate(certificate.terms[:_MOST_ROWS]):
+        console.say(f"  {'+' if index else '='} ({text(h)}) · ({text(g)})")
+    if len(certificate.terms) > _MOST_ROWS:
+        console.say(f"  + … ({len(certificate.terms):,} products in all)")
+    if certificate.remainder and certificate.terms:
+        console.say(f"  + ({text(certificate.remainder)})   the remainder")
+    if certificate.witness is not None and certificate.value is not None:
+        shown: Sequence[int] = range(len(instance.variables))
+        if len(shown) > _MOST_NAMES:
+            is_cut = True
+            shown = list(dict.fromkeys([*variables_of(certificate.polynomial), *shown]))
+        values = [number_text(value) for value in instance.domain]
+        point = [f"{instance.variables[x]} = {values[certificate.witness[x]]}" for x in shown]
+        value = elided(number_text(certificate.value), _MOST_CHARACTERS)
+        console.say(f"f = {value} at {_listed(point) or 'the empty solution'}")
+    solvers, lemmas = ", ".join(certificate.solvers), _counted(len(certificate.lemmas), "lemma")
+    console.say(
+        f"{solvers}; {certificate.basis} basis, {certificate.order.name}; {lemmas}; verified", "dim"
+    )
+    if is_cut:
+        console.say("Long parts are left out. Use -o proof.yaml for the whole certificate.", "dim")
+
+
+def show_classification(report: dict[str, Any], stream: TextIO) -> None:
+    console = _Console(stream)
+    if report["name"]:
+        console.say(report["name"], "bold")
+    domain = _listed([number_text(value) for value in report["domain"]])
+    sizes = f"{_counted(report['variables'], 'variable')} over {{{domain}}}"
+    console.say(f"{sizes}, {_counted(report['constraints'], 'constraint')}")
+    console.say(f"{_satisfiability(report)}; solvers: {', '.join(report['solvers'])}", "bold")
+    if not report["parts"]:
+        console.say("propagation alone settles it, in linear time")
+    _show_fixed(console, report["fixed"], "fixed by propagation")
+    if report["independent"]:
+        console.say(f"independent: {_listed(report['independent'])}")
+    # A hard part matters most, and after it a large one.
+    numbered = sorted(
+        enumerate(report["parts"], 1),
+        key=lambda p: ("obstacles" not in p[1], -len(p[1]["variables"])),
+    )
+    for number, part in sorted(numbered[:_MOST_ROWS], key=lambda pair: pair[0]):
+        _show_part(console, number, part)
+    if len(numbered) > _MOST_ROWS:
+        console.say(f"… {len(numbered):,} parts in all; --format json lists every one", "dim")
+
+
+def _satisfiability(report: dict[str, Any]) -> str:
+    names = {True: "satisfiable", False: "unsatisfiable", None: "satisfiability not decided"}
+    return names[report["satisfiable"]]
+
+
+def _show_fixed(console: _Console, values: dict[str, Any], label: str) -> None:
+    if values:
+        console.say(f"{label}: {_listed([f'{x} = {number_text(v)}' for x, v in values.items()])}")
+
+
+def _show_part(console: _Console, number: int, part: dict[str, Any]) -> None:
+    console.line()
+    console.say(f"part {number}: {part['solver']}, {_satisfiability(part)}", "bold")
+    console.say(f"  variables: {_listed(part['variables'])}")
+    if part["polymorphisms"]:
+        console.say(f"  solvers that apply: {', '.join(part['polymorphisms'])}")
+    console.say(f"  cost: {part['cost']}")
+    if "rank" in part:
+        free = part["free_variables"]
+        console.say(f"  rank {part['rank']:,}; {_counted(len(free), 'free variable')}")
+        console.say(f"  free: {_listed(free) or 'none'}")
+    if "chains" in part:
+        _show_fixed(console, part["fixed"], "  fixed")
+        chains = [
+            f"({_listed(chain['variables'])}) with {chain['points']} points"
+            for chain in part["chains"]
+            if len(chain["variables"]) > 1
+        ]
+        fans = [
+            " or ".join(f"{end['variable']} = {number_text(end['value'])}" for end in fan)
+            for fan in part["two_fans"]
+        ]
+        console.say(f"  chained permutation constraints: {_listed(chains, '; ') or 'none'}")
+        console.say(f"  two-fans: {_listed(fans, '; ') or 'none'}")
+    for obstacle in part.get("obstacles", ()):
+        console.say(f"  not {obstacle['solver']}: {obstacle['reason']}")
+
+
+def show_outcomes(outcomes: Sequence["Outcome"], stream: TextIO) -> None:
+    console = _Console(stream)
+    table = Table(box=None, pad_edge=False)
+    table.add_column("#", justify="right")
+    table.add_column("case", overflow="fold")
+    table.add_column("status", no_wrap=True)
+    table.add_column("seconds", justify="right")
+    table.add_column("detail", overflow="fold")
+    for case, status, detail, seconds, *_ in outcomes:
+        marked = Text(status, "green" if status == "passed" else "bold red")
+        table.add_row(
+            str(case.number),
+            Text(printable(case.name)),
+            marked,
+            f"{seconds:.2f}",
+            Text(printable(detail)),
+        )
+    console.print(table)
+    counts = Counter({"passed": 0, "failed": 0})
+    counts.update(outcome.status for outcome in outcomes)
+    summary = ", ".join(f"{count} {status}" for status, count in counts.items())
+    console.say(f"{_counted(len(outcomes), 'case')}: {summary}", "bold")

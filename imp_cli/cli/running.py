@@ -1,0 +1,121 @@
+"""What surrounds a command's work: its inputs, its output stream and the clock."""
+
+import io
+import os
+import signal
+import sys
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager, suppress
+from typing import TextIO
+
+import click
+
+from imp_cli.algebra.orders import ORDERS
+from imp_cli.algebra.polynomial import Polynomial
+from imp_cli.api.session import Session
+from imp_cli.errors import ImpError, InputError, UndecidedError
+from imp_cli.formats.atomic import refuse_overwriting, written_atomically
+from imp_cli.formats.instance_reader import kind_of_file
+from imp_cli.formats.source import STDIN, from_text, read_source
+from imp_cli.limits import Limits
+
+_SUFFIX_FORMATS = {
+    ".yaml": "yaml",
+    ".yml": "yaml",
+    ".json": "json",
+    ".jsonl": "json",
+    ".tex": "latex",
+    ".dot": "dot",
+    ".gv": "dot",
+}
+
+
+def is_terminal(output: str | None) -> bool:
+    return output in (None, STDIN) and sys.stdout is not None and sys.stdout.isatty()
+
+
+def chosen_format(
+    given: str | None, output: str | None, choices: Sequence[str], default: str
+) -> str:
+    by_suffix = _SUFFIX_FORMATS.get(os.path.splitext(output or "")[1].lower())
+    if given is None and by_suffix is not None and by_suffix not in choices:
+        raise click.UsageError(f"this command does not write {by_suffix}; choose with --format")
+    return given or by_suffix or default
+
+
+@contextmanager
+def output_stream(output: str | None, inputs: Sequence[str] = ()) -> Iterator[TextIO]:
+    if output is not None and output != STDIN:
+        refuse_overwriting(output, list(inputs))
+        with written_atomically(output) as file:
+            yield file
+        return
+    if sys.stdout is None:
+        raise InputError("standard output is closed")
+    if isinstance(sys.stdout, io.TextIOWrapper):
+        sys.stdout.reconfigure(encoding="utf-8", errors="replace")
+    try:
+        yield sys.stdout
+        sys.stdout.flush()
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise InputError(f"cannot be written: {error.strerror or error}", "<stdout>") from None
+
+
+@contextmanager
+def time_limit(seconds: float | None) -> Iterator[None]:
+    if seconds is None:
+        yield
+        return
+    if not hasattr(signal, "setitimer"):
+        raise click.UsageError("--timeout needs a system with POSIX timers")
+
+    def expire(*_: object) -> None:
+        raise UndecidedError(f"the timeout of {seconds:g} s was reached")
+
+    previous = signal.signal(signal.SIGALRM, expire)
+    signal.setitimer(signal.ITIMER_REAL, seconds)
+    try:
+        yield
+    finally:
+        signal.setitimer(signal.ITIMER_REAL, 0)
+        signal.signal(signal.SIGALRM, previous)
+
+
+def open_session(
+    instance: str, others: Sequence[str], order: str, limits: Limits, solver: str | None = None
+) -> Session:
+    """`others` are the command's further files, one of which may be the instance by mistake."""
+    if [instance, *others].count(STDIN) > 1:
+        raise click.UsageError("only one argument can be '-', the standard input")
+    source = read_source(instance, limits)
+    try:
+        return Session(source, ORDERS[order], limits, solver)
+    except InputError:
+        if kind_of_file(source) != "an instance" and (found := _instance_among(others, limits)):
+            cause = f"the arguments are in the wrong order: the instance, {found}, comes first"
+            raise InputError(cause, source.name) from None
+        raise
+
+
+def _instance_among(paths: Sequence[str], limits: Limits) -> str | None:
+    for path in filter(os.path.isfile, paths):
+        with suppress(ImpError):
+            if kind_of_file(read_source(path, limits)) == "an instance":
+                return path
+    return None
+
+
+def given_polynomials(
+    session: Session, files: Sequence[str], expressions: Sequence[str], each_line: bool
+) -> list[Polynomial]:
+    """Those of the files first, then those of -e. All are read before any is answered."""
+    polynomials = []
+    for path in files:
+        if path != STDIN and not os.path.exists(path) and any(sign in path for sign in "+*^ "):
+            raise InputError("there is no such file; give a polynomial inline with -e", path)
+        polynomials += session.polynomials(read_source(path, session.limits), each_line)
+    for text in expressions:
+        polynomials += session.polynomials(from_text("<-e>", text), each_line)
+    return polynomials

@@ -1,0 +1,9 @@
+"""Exit statuses."""
+
+YES = 0
+NO = 1
+BAD_INPUT = 2
+UNDECIDED = 3
+BUG = 70
+INTERRUPTED = 130
+CLOSED_PIPE = 141

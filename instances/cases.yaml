@@ -1,0 +1,28 @@
+# Every example with its member and its non-member: imp batch instances/cases.yaml
+- {instance: parity.yaml, file: parity.member.txt, expect: member}
+- {instance: parity.yaml, file: parity.non-member.txt, expect: non-member}
+- {instance: relations.yaml, file: relations.member.txt, expect: member}
+- {instance: relations.yaml, file: relations.non-member.txt, expect: non-member}
+- {instance: tseitin.yaml, file: tseitin.member.txt, expect: member}
+- {instance: tseitin.yaml, file: tseitin.non-member.txt, expect: non-member}
+- {instance: hamming.yaml, file: hamming.member.txt, expect: member}
+- {instance: hamming.yaml, file: hamming.non-member.txt, expect: non-member}
+- {instance: lights-out.yaml, file: lights-out.member.txt, expect: member}
+- {instance: lights-out.yaml, file: lights-out.non-member.txt, expect: non-member}
+- {instance: two-sat.yaml, file: two-sat.member.txt, expect: member}
+- {instance: two-sat.yaml, file: two-sat.non-member.txt, expect: non-member}
+- {instance: unique-game.yaml, file: unique-game.member.txt, expect: member}
+- {instance: unique-game.yaml, file: unique-game.non-member.txt, expect: non-member}
+- {instance: fans.yaml, file: fans.member.txt, expect: member}
+- {instance: fans.yaml, file: fans.non-member.txt, expect: non-member}
+- {instance: two-parts.yaml, file: two-parts.member.txt, expect: member}
+- {instance: two-parts.yaml, file: two-parts.non-member.txt, expect: non-member}
+- {instance: horn.yaml, file: horn.member.txt, expect: member}
+- {instance: horn.yaml, file: horn.non-member.txt, expect: non-member}
+- {instance: colouring.yaml, file: colouring.member.txt, expect: member}
+- {instance: colouring.yaml, file: colouring.non-member.txt, expect: non-member}
+- name: an odd charge has no solution
+  instance: tseitin-odd.cnf
+  polynomial: "1"
+  expect: member
+  timeout: 60
