@@ -1,0 +1,58 @@
+"""Ways to call imp from tests."""
+
+import json
+import subprocess
+import sys
+from pathlib import Path
+
+from imp_cli.algebra.orders import ORDERS
+from imp_cli.api.session import Session
+from imp_cli.formats.data_writer import json_text
+from imp_cli.formats.source import from_text
+from imp_cli.limits import Limits
+
+ROOT = Path(__file__).parent.parent
+INSTANCES = ROOT / "instances"
+IMP = [sys.executable, "-m", "imp_cli"]
+
+
+def session(instance, order="grlex", solver=None, name="instance", **limits):
+    text = instance if isinstance(instance, str) else json.dumps(instance)
+    return Session(from_text(name, text), ORDERS[order], Limits(**limits), solver)
+
+
+def read(loaded, text, each_line=False):
+    return loaded.polynomials(from_text("poly", text), each_line)
+
+
+def certificate(loaded, text, basis="auto"):
+    """The certificate as a reader of its JSON sees it."""
+    (f,) = read(loaded, text)
+    return json.loads(json_text(loaded.data(loaded.check(f, basis))))
+
+
+def verify(loaded, data):
+    text = data if isinstance(data, str) else json.dumps(data)
+    return list(loaded.verify(from_text("certificate", text)))
+
+
+def basis(loaded, degree=None):
+    return [loaded.text(g) for g in loaded.ideal.basis(degree)]
+
+
+def solutions(loaded):
+    """Every solution of a small instance as it was read, by trying all points."""
+    from itertools import product
+
+    instance = loaded.instance
+    constraints = list(zip(instance.scopes, instance.relations))
+    return {
+        tuple(instance.domain[value] for value in point)
+        for point in product(range(len(instance.domain)), repeat=len(instance.variables))
+        if all(relation.holds(tuple(point[x] for x in scope)) for scope, relation in constraints)
+    }
+
+
+def process(*arguments, **options):
+    command = [*IMP, *map(str, arguments)]
+    return subprocess.run(command, capture_output=True, text=True, timeout=120, **options)
