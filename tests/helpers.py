@@ -7,7 +7,6 @@ from pathlib import Path
 
 from imp_cli.algebra.orders import ORDERS
 from imp_cli.api.session import Session
-from imp_cli.formats.data_writer import json_text
 from imp_cli.formats.source import from_text
 from imp_cli.limits import Limits
 
@@ -28,7 +27,7 @@ def read(loaded, text, each_line=False):
 def certificate(loaded, text, basis="auto"):
     """The certificate as a reader of its JSON sees it."""
     (f,) = read(loaded, text)
-    return json.loads(json_text(loaded.data(loaded.check(f, basis))))
+    return json.loads(loaded.writer.json(loaded.check(f, basis)))
 
 
 def verify(loaded, data):

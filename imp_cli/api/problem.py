@@ -11,7 +11,7 @@ from imp_cli.api.session import Session
 from imp_cli.certificate.model import BASES, MEMBER, SOLVERS, Certificate
 from imp_cli.errors import InputError
 from imp_cli.export import TARGETS
-from imp_cli.formats.data_writer import json_text, yaml_text
+from imp_cli.formats.data_writer import json_text
 from imp_cli.formats.polynomial_reader import read_polynomial
 from imp_cli.formats.source import Source, from_text, read_source
 from imp_cli.formats.sympy_bridge import expression_text, to_expression, to_number
@@ -114,10 +114,10 @@ class Result:
         return None if self._certificate.value is None else to_number(self._certificate.value)
 
     def to_yaml(self) -> str:
-        return yaml_text(self._session.data(self._certificate))
+        return self._session.writer.yaml(self._certificate)
 
     def to_json(self) -> str:
-        return json_text(self._session.data(self._certificate))
+        return self._session.writer.json(self._certificate)
 
 
 def _symbols(session: Session) -> "tuple[Symbol, ...]":

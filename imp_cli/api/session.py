@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from functools import cached_property
 from itertools import zip_longest
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 from imp_cli.algebra.orders import Order
 from imp_cli.algebra.polynomial import Polynomial
@@ -31,7 +31,7 @@ class Session:
         self.text = PolynomialWriter(self.instance.variables, order)
         self._solver = solver
         self._verifier = Verifier(self.instance, limits)
-        self._writer = CertificateWriter(self.instance)
+        self.writer = CertificateWriter(self.instance)
 
     @cached_property
     def ideal(self) -> "Ideal":
@@ -60,9 +60,6 @@ class Session:
         except InvalidCertificateError as error:
             raise InternalError(f"imp's own certificate does not verify: {error}") from error
         return certificate
-
-    def data(self, certificate: Certificate) -> dict[str, Any]:
-        return self._writer.data(certificate)
 
     def certificates(self, source: Source) -> Iterator[Certificate]:
         from imp_cli.formats.certificate_reader import read_certificates

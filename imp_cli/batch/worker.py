@@ -12,7 +12,6 @@ from imp_cli.algebra.orders import ORDERS
 from imp_cli.api.session import Session
 from imp_cli.errors import ImpError, InputError, UndecidedError
 from imp_cli.formats.cases import Case
-from imp_cli.formats.data_writer import yaml_text
 from imp_cli.formats.source import from_text, read_source
 from imp_cli.limits import Limits
 
@@ -83,7 +82,7 @@ def _outcome(case: Case, session: Session | ImpError, settings: Settings) -> Out
         return Outcome(case, CRASHED, f"a bug in imp: {type(error).__name__}: {error}")
     text = None
     if settings.keep_certificates:
-        text = "---\n".join(yaml_text(session.data(certificate)) for certificate in certificates)
+        text = "---\n".join(map(session.writer.yaml, certificates))
     for number, certificate in enumerate(certificates, 1):
         if certificate.verdict != case.expect:
             which = f" (polynomial {number})" if len(certificates) > 1 else ""

@@ -4,21 +4,25 @@ A member is proved by f = Σ h·g with every g zero on all solutions; a non-memb
 which f is not zero. The rules that derive lemmas are in rules.py.
 """
 
-from collections.abc import Sequence
-from operator import itemgetter
+from collections.abc import Iterable, Sequence
+from functools import cache, cached_property
+from itertools import compress, count
+from operator import ne
 
 from imp_cli.algebra.orders import Order
 from imp_cli.algebra.polynomial import Monomial, Polynomial, add_product, evaluate, variables_of
 from imp_cli.certificate.model import MEMBER, REDUCED, Certificate
 from imp_cli.certificate.rules import Constraint, Rules, require
 from imp_cli.csp.facts import Step
-from imp_cli.csp.instance import Instance, Relation, Row
+from imp_cli.csp.instance import Instance, Row
 from imp_cli.errors import InvalidCertificateError
 from imp_cli.limits import Budget, Limits
 
 # Work allowed for each item that a certificate spells out, on top of the limit: a long proof may
 # take long, but a short one may not.
 _STEPS_PER_ITEM = 200
+
+_REMEMBERED_SOLUTIONS = 64
 
 
 class Verifier:
@@ -27,7 +31,7 @@ class Verifier:
     def __init__(self, instance: Instance, limits: Limits) -> None:
         self._instance = instance
         self._limits = limits
-        self._solutions: set[Row] = set()
+        self._solutions: list[Row] = []
         self._valid_shapes: set[object] = set()
 
     def verify(self, certificate: Certificate) -> None:
@@ -51,22 +55,34 @@ class Verifier:
         if certificate.witness is None:
             raise InvalidCertificateError("a non-member needs a witness")
         witness = tuple(certificate.witness)
+        require(len(witness) == len(instance.variables), "the witness lacks a variable")
         if witness not in self._solutions:
             self._check_solution(witness)
-            self._solutions = {witness, *list(self._solutions)[:15]}
+            if len(self._solutions) < _REMEMBERED_SOLUTIONS:
+                self._solutions.append(witness)
         value = evaluate(f, {x: instance.domain[witness[x]] for x in variables_of(f)})
         require(value != 0, "the polynomial is 0 at the witness")
         require(value == certificate.value, "the polynomial has another value at the witness")
 
     def _check_solution(self, witness: Row) -> None:
-        instance = self._instance
-        require(len(witness) == len(instance.variables), "the witness lacks a variable")
-        satisfied: set[tuple[Relation, Row]] = set()
-        for index, (scope, relation) in enumerate(zip(instance.scopes, instance.relations)):
-            row = itemgetter(*scope)(witness) if len(scope) > 1 else (*(witness[x] for x in scope),)
-            if (relation, row) not in satisfied:
-                require(relation.holds(row), f"the witness breaks constraint {index + 1}")
-                satisfied.add((relation, row))
+        """Only constraints on variables that differ from a known solution can be broken."""
+        scopes, relations = self._instance.scopes, self._instance.relations
+        suspects: Iterable[int] = range(len(scopes))
+        if self._solutions:
+            changed = compress(count(), map(ne, witness, self._solutions[0]))
+            suspects = sorted({index for x in changed for index in self._constraints_on[x]})
+        holds = cache(lambda relation, row: relation.holds(row))
+        for index in suspects:
+            if not holds(relations[index], tuple([witness[x] for x in scopes[index]])):
+                raise InvalidCertificateError(f"the witness breaks constraint {index + 1}")
+
+    @cached_property
+    def _constraints_on(self) -> list[list[int]]:
+        constraints: list[list[int]] = [[] for _ in self._instance.variables]
+        for index, scope in enumerate(self._instance.scopes):
+            for variable in scope:
+                constraints[variable].append(index)
+        return constraints
 
     def _check_identity(self, certificate: Certificate, remainder: Polynomial) -> None:
         size = len(certificate.polynomial) + sum(len(h) + len(g) for h, g, _ in certificate.terms)

@@ -120,12 +120,12 @@ def _write_certificate(
     session: Session, certificate: Certificate, format_: str, stream: TextIO, is_first: bool
 ) -> None:
     if format_ == "json":
-        stream.write(json_text(session.data(certificate)))
+        stream.write(session.writer.json(certificate))
         return
     if not is_first:
         stream.write("---\n" if format_ == "yaml" else "\n")
     if format_ == "yaml":
-        stream.write(yaml_text(session.data(certificate)))
+        stream.write(session.writer.yaml(certificate))
     elif format_ == "latex":
         from imp_cli.formats.latex import latex_certificate
 

@@ -53,7 +53,7 @@ def output_stream(output: str | None, inputs: Sequence[str] = ()) -> Iterator[Te
     if sys.stdout is None:
         raise InputError("standard output is closed")
     if isinstance(sys.stdout, io.TextIOWrapper):
-        sys.stdout.reconfigure(encoding="utf-8", errors="replace")
+        sys.stdout.reconfigure(encoding="utf-8", errors="replace", write_through=False)
     try:
         yield sys.stdout
         sys.stdout.flush()

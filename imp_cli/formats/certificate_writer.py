@@ -1,14 +1,22 @@
-"""A certificate as the plain data of its YAML and JSON forms."""
+"""A certificate as YAML or JSON."""
 
+import json
+from collections.abc import Callable
+from functools import cache, lru_cache
+from operator import add
 from typing import Any
 
 from imp_cli.certificate.model import FORMAT, Certificate, Lemma
 from imp_cli.csp.facts import Step
-from imp_cli.csp.instance import Clause, Instance, Parity, values_in
+from imp_cli.csp.instance import Clause, Instance, Parity, Row, values_in
+from imp_cli.formats.data_writer import Written, flow, json_text, yaml_text
 from imp_cli.formats.numbers import number_datum, number_text
 from imp_cli.formats.polynomial_writer import PolynomialWriter
 
 AUXILIARY = "#"
+
+# The witnesses of one instance differ little, so their text is kept in pieces of this many values.
+_PIECE = 256
 
 
 class CertificateWriter:
@@ -16,8 +24,16 @@ class CertificateWriter:
         self._instance = instance
         self._data = [number_datum(value) for value in instance.domain]
         self._texts = [number_text(value) for value in instance.domain]
+        self._witness_keys = cache(self._write_witness_keys)
+        self._witness_piece = lru_cache(4096)(self._write_witness_piece)
 
-    def data(self, certificate: Certificate) -> dict[str, Any]:
+    def yaml(self, certificate: Certificate) -> str:
+        return yaml_text(self._fields(certificate, flow))
+
+    def json(self, certificate: Certificate) -> str:
+        return json_text(self._fields(certificate, json.dumps))
+
+    def _fields(self, certificate: Certificate, dump: Callable[[Any], str]) -> dict[str, Any]:
         text = PolynomialWriter(self._instance.variables, certificate.order)
         data: dict[str, Any] = {
             "verdict": certificate.verdict,
@@ -33,8 +49,10 @@ class CertificateWriter:
             ]
             data["remainder"] = text(certificate.remainder)
         if certificate.witness is not None and certificate.value is not None:
-            values = map(self._data.__getitem__, certificate.witness)
-            data["witness"] = dict(zip(self._instance.variables, values))
+            witness = tuple(certificate.witness)
+            starts = range(0, len(witness), _PIECE)
+            pieces = [self._witness_piece(dump, i, witness[i : i + _PIECE]) for i in starts]
+            data["witness"] = Written(f"{{{', '.join(pieces)}}}")
             data["value"] = number_text(certificate.value)
         if certificate.lemmas:
             data["lemmas"] = [
@@ -42,6 +60,13 @@ class CertificateWriter:
                 for number, lemma in enumerate(certificate.lemmas, 1)
             ]
         return data
+
+    def _write_witness_keys(self, dump: Callable[[Any], str]) -> tuple[list[str], list[str]]:
+        return [dump(name) + ": " for name in self._instance.variables], list(map(dump, self._data))
+
+    def _write_witness_piece(self, dump: Callable[[Any], str], start: int, values: Row) -> str:
+        keys, texts = self._witness_keys(dump)
+        return ", ".join(map(add, keys[start : start + _PIECE], map(texts.__getitem__, values)))
 
     def _step(self, step: Step) -> dict[str, Any]:
         given = len(self._instance.scopes)

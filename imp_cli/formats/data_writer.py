@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from functools import lru_cache
-from typing import Any
+from typing import Any, NamedTuple
 
 from imp_cli.formats.numbers import number_datum
 
@@ -14,9 +14,21 @@ _NOT_TEXT = frozenset({"y", "n", "yes", "no", "on", "off", "true", "false", "nul
 _UNPRINTABLE = "[\x7f-\x9f\u2028\u2029\ufeff\ufffe\uffff]"
 
 
+class Written(NamedTuple):
+    """A top-level value that is already text in the right format."""
+
+    text: str
+
+
+_json = json.JSONEncoder(default=number_datum).encode
+
+
 def json_text(data: object) -> str:
     """One line."""
-    return json.dumps(data, default=number_datum) + "\n"
+    if not isinstance(data, dict):
+        return _json(data) + "\n"
+    values = (value.text if isinstance(value, Written) else _json(value) for value in data.values())
+    return "{" + ", ".join(f"{_json(key)}: {value}" for key, value in zip(data, values)) + "}\n"
 
 
 def yaml_text(mapping: Mapping[str, Any]) -> str:
@@ -30,7 +42,7 @@ def _yaml_lines(mapping: Mapping[str, Any]) -> Iterator[str]:
             yield f"{key}:\n"
             yield from [f"- {flow(item)}\n" for item in value]
         else:
-            yield f"{key}: {flow(value)}\n"
+            yield f"{key}: {value.text if isinstance(value, Written) else flow(value)}\n"
 
 
 def flow(value: Any) -> str:

@@ -27,8 +27,8 @@ from imp_cli.limits import NESTING, Budget, Limits, nested_too_deeply
 # A term as imp prints it, with the sign of the next. Long polynomials are nearly all like this.
 _PLAIN_FACTOR = r"[A-Za-z_][A-Za-z0-9_]*+(?:\^[0-9]{1,2})?"
 _PLAIN_TERM = re.compile(
-    rf"(?:([0-9]{{1,99}}(?:/[1-9][0-9]{{0,99}})?)\*)?({_PLAIN_FACTOR}(?:\*{_PLAIN_FACTOR})*+)"
-    r" *(?:([-+]) *|\Z)"
+    r"(?=\w)(?:([0-9]{1,99}+(?:/[1-9][0-9]{0,99}+)?+)(?:\*(?=[A-Za-z_])|(?!\w)))?"
+    rf"({_PLAIN_FACTOR}(?:\*{_PLAIN_FACTOR})*+)? *(?:([-+]) *|(?=\))|\Z)"
 )
 _FUNCTIONS = frozenset({"sin", "cos", "tan", "exp", "log", "ln", "sqrt", "abs", "min", "max"})
 _STARTS_FACTOR = {WORD, NUMBER, "frac", "(", "[", "{"}
@@ -72,7 +72,7 @@ class ExpressionParser:
         start, most = position, self.limits.terms
         while sign and len(total) <= most and (match := _PLAIN_TERM.match(text, position)):
             number, product, operator = match.groups()
-            monomial = self._plain_monomial(product)
+            monomial = self._plain_monomial(product) if product else ()
             if monomial is None:
                 break
             add_term(total, monomial, self._plain_coefficient(number, sign) if number else sign)

@@ -2,14 +2,23 @@
 
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
+from itertools import pairwise
+from typing import NamedTuple
 
 from imp_cli.csp.facts import CASES, Fact
 from imp_cli.csp.instance import FALSE, Clause, Parity, Row, Table, normalised, values_in
 from imp_cli.csp.presolve import Presolved
 from imp_cli.solvers.implication_graph import ImplicationGraph
 
-# Paths from a class's root are cut into lemmas of this length, which its members then share.
+# Long paths are cut into lemmas of about this length, which other paths then share.
 _SEGMENT = 256
+
+
+class Path(NamedTuple):
+    """Literals, each forced by the one before through a constraint."""
+
+    nodes: list[int]
+    reasons: list[Fact]
 
 
 class PathTree:
@@ -37,17 +46,18 @@ class PathTree:
                     yield reached
                 edge = following[edge]
 
-    def path_back(self, node: int, segment: int | None = None) -> tuple[list[Fact], int]:
-        """The constraints from a node back to the root or a segment's start, and where they end."""
+    def path_to(self, node: int, most: int | None = None) -> Path:
+        """From the root, or with `most`, from the last node at a multiple of that depth."""
         arrivals = self._arrivals
         if node not in arrivals:
             next(filter(node.__eq__, self.discoveries))
         depth = arrivals[node][2]
-        reasons = []
-        for _ in range(depth if segment is None or not depth else (depth - 1) % segment + 1):
+        nodes, reasons = [node], []
+        for _ in range(depth if most is None or not depth else (depth - 1) % most + 1):
             node, reason, _ = arrivals[node]
+            nodes.append(node)
             reasons.append(reason)
-        return reasons, node
+        return Path(nodes[::-1], reasons[::-1])
 
 
 class ImplicationProofs:
@@ -61,6 +71,7 @@ class ImplicationProofs:
         self._exclusions: dict[int, Fact] = {}
         self._trees: dict[int, PathTree] = {}
         self._segments: dict[tuple[int, int], Fact] = {}
+        self._shortcuts: dict[tuple[int, int], Fact] = {}
         self._links: dict[int, Fact] = {}
 
     def refutation(self, variable: int) -> Fact:
@@ -83,7 +94,7 @@ class ImplicationProofs:
                 rival = first_node.setdefault(self._graph.literal(reached)[0], reached)
                 if rival != reached:
                     break
-            one, other = (tree.path_back(end)[0][::-1] for end in (rival, reached))
+            one, other = (tree.path_to(end).reasons for end in (rival, reached))
             premises = self._with_domains(one + other)
             claim = Clause((self._all ^ 1 << value,))
             self._exclusions[node] = self._facts.derive((variable,), claim, CASES, premises)
@@ -91,17 +102,30 @@ class ImplicationProofs:
 
     def forcing(self, variable: int, values: Sequence[int], goal: tuple[int, int]) -> list[Fact]:
         """Premises that lead from any of these values to the goal literal."""
-        graph = self._graph
-        premises: list[Fact] = []
-        end = graph.node(*goal)
-        seen = set()
-        for value in values:
-            tree = PathTree(graph, graph.node(variable, value), graph.component[end])
-            path = tuple(reversed(tree.path_back(end)[0]))
-            if path not in seen:
-                seen.add(path)
-                premises += path
-        return self._with_domains(premises)
+        graph, end = self._graph, self._graph.node(*goal)
+        trees = (PathTree(graph, graph.node(variable, v), graph.component[end]) for v in values)
+        chains = dict.fromkeys(tuple(self._shortened(tree.path_to(end))) for tree in trees)
+        return self._with_domains([fact for chain in chains for fact in chain])
+
+    def _shortened(self, path: Path) -> list[Fact]:
+        """Cut a long path at landmark variables, so that overlapping paths get the same lemmas."""
+        nodes, reasons = path
+        if len(reasons) <= _SEGMENT:
+            return reasons
+        width = len(self._presolved.instance.domain)
+        marks = (i for i in range(1, len(reasons)) if not nodes[i] // width % _SEGMENT)
+        lemmas = []
+        for start, end in pairwise([0, *marks, len(reasons)]):
+            ends = nodes[start], nodes[end]
+            if ends not in self._shortcuts:
+                self._shortcuts[ends] = self._implication(*ends, reasons[start:end])
+            lemmas.append(self._shortcuts[ends])
+        return lemmas
+
+    def _implication(self, start: int, end: int, premises: list[Fact]) -> Fact:
+        (x, a), (y, b) = self._graph.literal(start), self._graph.literal(end)
+        claim = normalised([x, y], Clause((self._all ^ 1 << a, 1 << b)))
+        return self._facts.derive(*claim, CASES, self._with_domains(premises))
 
     def link(self, variable: int, root: int, columns: Callable[[int], Row]) -> Fact:
         """The table of the values that a member of a class takes together with the root."""
@@ -113,44 +137,36 @@ class ImplicationProofs:
 
         feasibility = self.feasibility(root, columns(root))
         ends = [self._graph.node(variable, value) for value in columns(variable)]
+        starts = [self._graph.node(root, value) for value in columns(root)]
+
+        def by_permutations(start: int, end: int, premises: list[Fact]) -> Fact:
+            member = self._graph.literal(end)[0]
+            backwards = premises[::-1] + feasibility
+            return self._facts.derive((member, root), table(member), CASES, backwards)
+
         if len(ends) > 2:
             # Only permutations hold three points together, so one path serves every value.
-            def by_permutations(node: int, back: list[Fact], earlier: Fact | None) -> Fact:
-                member = self._graph.literal(node)[0]
-                premises = back + (feasibility if earlier is None else [earlier])
-                return self._facts.derive((member, root), table(member), CASES, premises)
-
-            fact = self._along_tree(root, columns(root)[0], ends[0], by_permutations)
+            fact = self._along_tree(starts[0], ends[0], by_permutations)
         else:
-            cases = [self._implication(root, value, end) for value, end in zip(columns(root), ends)]
+            cases = [self._along_tree(*pair, self._implication) for pair in zip(starts, ends)]
             fact = self._facts.derive((variable, root), table(variable), CASES, feasibility + cases)
         self._links[variable] = fact
         return fact
 
-    def _implication(self, root: int, value: int, end: int) -> Fact:
-        def by_propagation(node: int, back: list[Fact], earlier: Fact | None) -> Fact:
-            member, forced = self._graph.literal(node)
-            claim = normalised([root, member], Clause((self._all ^ 1 << value, 1 << forced)))
-            premises = ([] if earlier is None else [earlier]) + back[::-1]
-            return self._facts.derive(*claim, CASES, self._with_domains(premises))
-
-        return self._along_tree(root, value, end, by_propagation)
-
     def _along_tree(
-        self, root: int, value: int, end: int, prove: Callable[[int, list[Fact], Fact | None], Fact]
+        self, start: int, end: int, prove: Callable[[int, int, list[Fact]], Fact]
     ) -> Fact:
-        """Prove a claim about each segment's end, from its constraints and the claim before it."""
-        start = self._graph.node(root, value)
+        """Prove a claim about each segment's end, from the claim before it and its constraints."""
         if start not in self._trees:
             self._trees[start] = PathTree(self._graph, start, self._graph.component[start])
         missing = []
         node = end
         while node != start and (start, node) not in self._segments:
-            back, earlier = self._trees[start].path_back(node, _SEGMENT)
-            missing.append((node, back, earlier))
-            node = earlier
-        for node, back, earlier in reversed(missing):
-            self._segments[start, node] = prove(node, back, self._segments.get((start, earlier)))
+            missing.append(self._trees[start].path_to(node, _SEGMENT))
+            node = missing[-1].nodes[0]
+        for nodes, reasons in reversed(missing):
+            earlier = [] if nodes[0] == start else [self._segments[start, nodes[0]]]
+            self._segments[start, nodes[-1]] = prove(start, nodes[-1], earlier + reasons)
         return self._segments[start, end]
 
     def _with_domains(self, path: list[Fact]) -> list[Fact]:

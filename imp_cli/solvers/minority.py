@@ -9,7 +9,7 @@ an element, and an exact derivation decides.
 """
 
 from collections.abc import Callable, Iterator
-from functools import cached_property, reduce
+from functools import cached_property, lru_cache, reduce
 from itertools import compress, islice
 from operator import xor
 from random import Random
@@ -72,17 +72,19 @@ class MinoritySolver(LeaderSolver):
             generator = Random(width)
             self._words = self._system.solve(lambda _: generator.getrandbits(width) << 1)
         self._table: LeaderTable[int] | None = None
+        self._changes = lru_cache(64)(self._changes_by)
 
     def solution(self) -> Assignment | None:
-        return None if self._system.contradiction is not None else self._solution_with(1)
-
-    def _solution_with(self, lanes: int) -> Assignment:
-        """The sum of the solutions in these bits of the words."""
+        if self._system.contradiction is not None:
+            return None
         masks = self.presolved.masks
-        return {
-            x: values_in(masks[x])[(word & lanes).bit_count() & 1]
-            for x, word in self._words.items()
-        }
+        return {x: values_in(masks[x])[word & 1] for x, word in self._words.items()}
+
+    def _changes_by(self, lanes: int) -> Assignment:
+        """How the homogeneous solutions in these bits of the words change the stock solution."""
+        masks = self.presolved.masks
+        flipped = ((x, word) for x, word in self._words.items() if (word & lanes).bit_count() & 1)
+        return {x: values_in(masks[x])[~word & 1] for x, word in flipped}
 
     def refute(self) -> Fact:
         assert self._system.contradiction is not None
@@ -239,12 +241,12 @@ class MinoritySolver(LeaderSolver):
         while (lanes := self._nonzero_lanes(signs)) is None:
             assert self._width < len(self._system.free)
             self._draw_fingerprints(2 * self._width)
-        return self._solution_with(lanes) if lanes > 1 else {}
+        return self._changes(lanes)
 
     def _nonzero_lanes(self, signs: Polynomial) -> int | None:
         terms = [(self._word(monomial), coefficient) for monomial, coefficient in signs.items()]
         weights = _fix_lowest_lane(terms, 1)
-        lanes, lane = 1, 2
+        lanes, lane = 0, 2
         while weights and not sum(weights.values()):
             without = _fix_lowest_lane(list(weights.items()), 0)
             added = _fix_lowest_lane(list(weights.items()), 1)

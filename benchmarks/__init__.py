@@ -1,0 +1,1 @@
+"""`make bench`: imp against its targets and against other systems."""
