@@ -1,7 +1,6 @@
 """Seeded random instances. Each constraint comes with a Python test of its own meaning."""
 
 from fractions import Fraction
-from functools import cached_property
 from itertools import product
 from random import Random
 
@@ -9,7 +8,7 @@ from tests import oracle
 
 VALUES = [Fraction(text) for text in ("-2", "-1", "-1/2", "0", "1/3", "1", "2", "7/2")]
 BOOLEAN = [Fraction(0), Fraction(1)]
-MOST_SOLUTIONS = 40
+MOST_SOLUTIONS = 24
 
 
 class Sample:
@@ -18,22 +17,16 @@ class Sample:
         self.domain = domain
         self.variables = [f"x{i}" for i in range(1, size + 1)]
         self.constraints = []
-        self.tests = []
+        self.solutions = list(product(domain, repeat=size))
 
     @property
     def document(self):
         domain = [str(value) for value in self.domain]
         return {"domain": domain, "variables": self.variables, "constraints": self.constraints}
 
-    @cached_property
-    def solutions(self):
-        points = product(self.domain, repeat=len(self.variables))
-        return [point for point in points if all(test(point) for test in self.tests)]
-
     def add(self, written, test):
         self.constraints.append(written)
-        self.tests.append(test)
-        self.__dict__.pop("solutions", None)
+        self.solutions = list(filter(test, self.solutions))
 
     def scope(self, arity, pool=None):
         pool = pool or range(len(self.variables))
@@ -200,7 +193,7 @@ def random_sample(kind, seed):
     adders = [_adder(sample, name, pool) for name, pool in groups]
     for _ in range(rng.randint(1, len(everything))):
         rng.choice(adders)()
-    while len(sample.solutions) > MOST_SOLUTIONS:
+    while len(sample.solutions) > (0 if kind == "general" and seed % 10 == 9 else MOST_SOLUTIONS):
         rng.choice(adders)()
     return sample
 

@@ -4,10 +4,8 @@ A member is proved by f = Σ h·g with every g zero on all solutions; a non-memb
 which f is not zero. The rules that derive lemmas are in rules.py.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from functools import cache, cached_property
-from itertools import compress, count
-from operator import ne
 
 from imp_cli.algebra.orders import Order
 from imp_cli.algebra.polynomial import Monomial, Polynomial, add_product, evaluate, variables_of
@@ -31,7 +29,7 @@ class Verifier:
     def __init__(self, instance: Instance, limits: Limits) -> None:
         self._instance = instance
         self._limits = limits
-        self._solutions: list[Row] = []
+        self._solutions: dict[Row, None] = {}
         self._valid_shapes: set[object] = set()
 
     def verify(self, certificate: Certificate) -> None:
@@ -59,7 +57,7 @@ class Verifier:
         if witness not in self._solutions:
             self._check_solution(witness)
             if len(self._solutions) < _REMEMBERED_SOLUTIONS:
-                self._solutions.append(witness)
+                self._solutions[witness] = None
         value = evaluate(f, {x: instance.domain[witness[x]] for x in variables_of(f)})
         require(value != 0, "the polynomial is 0 at the witness")
         require(value == certificate.value, "the polynomial has another value at the witness")
@@ -69,7 +67,7 @@ class Verifier:
         scopes, relations = self._instance.scopes, self._instance.relations
         suspects: Iterable[int] = range(len(scopes))
         if self._solutions:
-            changed = compress(count(), map(ne, witness, self._solutions[0]))
+            changed = _differences(witness, next(iter(self._solutions)))
             suspects = sorted({index for x in changed for index in self._constraints_on[x]})
         holds = cache(lambda relation, row: relation.holds(row))
         for index in suspects:
@@ -126,6 +124,12 @@ class Verifier:
                 raise InvalidCertificateError(f"g of term {number}: {failure}") from None
         for index in range(len(lemmas)):
             require(given + index in cited, f"lemma L{index + 1} is never used")
+
+
+def _differences(one: Row, other: Row, piece: int = 64) -> Iterator[int]:
+    for start in range(0, len(one), piece):
+        if one[start : start + piece] != other[start : start + piece]:
+            yield from (i for i in range(start, min(start + piece, len(one))) if one[i] != other[i])
 
 
 def _check_division(certificate: Certificate, remainder: Polynomial) -> None:

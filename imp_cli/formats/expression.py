@@ -30,6 +30,7 @@ _PLAIN_TERM = re.compile(
     r"(?=\w)(?:([0-9]{1,99}+(?:/[1-9][0-9]{0,99}+)?+)(?:\*(?=[A-Za-z_])|(?!\w)))?"
     rf"({_PLAIN_FACTOR}(?:\*{_PLAIN_FACTOR})*+)? *(?:([-+]) *|(?=\))|\Z)"
 )
+_PLAIN_FRACTION = re.compile(r"\{([0-9]{1,99})\}\{([1-9][0-9]{0,99})\}")
 _FUNCTIONS = frozenset({"sin", "cos", "tan", "exp", "log", "ln", "sqrt", "abs", "min", "max"})
 _STARTS_FACTOR = {WORD, NUMBER, "frac", "(", "[", "{"}
 
@@ -188,6 +189,11 @@ class ExpressionParser:
                 return self.sum()
         if tokens.kind == WORD:
             return self._constructor()
+        if tokens.kind == "frac" and (
+            match := _PLAIN_FRACTION.match(tokens.source.text, tokens.end)
+        ):
+            tokens.jump(match.end(), "}")
+            return constant(self._plain_coefficient(f"{match[1]}/{match[2]}", 1))
         if not tokens.take("frac"):
             tokens.unexpected("a number, a variable or '('")
         if tokens.kind == NUMBER and re.fullmatch("[0-9][1-9]", digits := tokens.text):
@@ -302,6 +308,11 @@ class ExpressionParser:
         return constant(ratio(1, divisor[()]))
 
     def _multiply(self, left: Polynomial, right: Polynomial) -> Polynomial:
+        if len(left) == len(right) == 1:
+            ((first, coefficient),), ((second, one),) = left.items(), right.items()
+            if one == 1:
+                self._budget.spend((len(first) + len(second)) // 24)
+                return {tuple(sorted(first + second)): coefficient}
         bits = _bits(left) + _bits(right)
         self._require_bits(bits)
         weight = 1 + (degree(left) + degree(right)) // 24 + bits // 1024

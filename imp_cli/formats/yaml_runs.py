@@ -24,7 +24,8 @@ def _list_of(item: str) -> str:
 
 _VALUE = rf"(?:{_SCALAR}|{_list_of(f'(?:{_SCALAR}|{_list_of(_SCALAR)})')})"
 _FLOW_ITEM = rf"- \{{{_KEY} {_VALUE}(?:, {_KEY} {_VALUE})*+\}}\n"
-_BLOCK_FIELD = rf"{_KEY}(?: {_VALUE}\n|\n(?:\1  - {_VALUE}\n)++)"
+_BLOCK_ROW = rf"- {_SCALAR}\n(?:\1    - {_SCALAR}\n)*+"
+_BLOCK_FIELD = rf"{_KEY}(?: {_VALUE}\n|\n(?:\1  - (?:{_BLOCK_ROW}|{_VALUE}\n))++)"
 _BLOCK_ITEM = rf"- {_BLOCK_FIELD}(?:\1  {_BLOCK_FIELD})*+(?!\1 )"
 _RUN = re.compile(
     rf"^( *+)(?=- )(?:({_FLOW_ITEM}(?:\1{_FLOW_ITEM})*+)|{_BLOCK_ITEM}(?:\1{_BLOCK_ITEM})*+)",
@@ -53,12 +54,15 @@ def without_runs(text: str) -> tuple[str, dict[str, list[Any]]]:
 
 
 def _block_as_flow(lines: str) -> str:
-    # With each list on one line and marked by \0, a plain replacement can close it.
-    lines = lines.replace(":\n  - ", ": \0").replace("\n  - ", ",")
-    if "\0" in lines:
-        first, *lists = (lines + "\n").split("\0")
-        lines = "[".join([first, *(rest.replace("\n", "]\n", 1) for rest in lists)])[:-1]
+    lines = _bracketed(lines.replace("\n  - - ", "\n  - \0").replace("\n    - ", ","))
+    lines = _bracketed(lines.replace(":\n  - ", ": \0").replace("\n  - ", ","))
     return lines.replace("\n  ", ",").replace("\n- ", "},{")[2:] + "}"
+
+
+def _bracketed(lines: str) -> str:
+    """Put brackets around what stands between each NUL and the end of its line."""
+    first, *lists = (lines + "\n").split("\0")
+    return "[".join([first, *[rest.replace("\n", "]\n", 1) for rest in lists]])[:-1]
 
 
 def _with_quotes(flow: str) -> str:

@@ -40,6 +40,7 @@ class LeaderSolver(ABC):
         self.part = part
         self.order = order
         self.limits = limits
+        self._patterns: dict[object, list[tuple[Monomial, Rational]]] = {}
 
     @abstractmethod
     def form(self, variable: int) -> tuple[Rational, Rational]:
@@ -122,14 +123,24 @@ class LeaderSolver(ABC):
 
     def element(self, lead: Monomial, leader: Monomial | None) -> Element:
         sign, justify = self.link(lead, leader)
-        polynomial = self._expanded(lead)
-        if leader is not None:
-            add_multiple(polynomial, self._expanded(leader), -sign * self.scale(lead, leader))
+        variables = sorted({*lead, *(leader or ())})
+        # The coefficients depend only on each variable's values and side, so they are shared.
+        masks = self.presolved.masks
+        sides = tuple([(masks[x], x in lead, x in (leader or ())) for x in variables])
+        key = sides, 0 if leader is None else sign
+        if key not in self._patterns:
+            terms = self._relation(lead, leader, sign).items()
+            self._patterns[key] = [(tuple(map(variables.index, m)), c) for m, c in terms]
+        polynomial = {tuple([variables[i] for i in m]): c for m, c in self._patterns[key]}
         return Element(lead, polynomial, justify)
 
-    def scale(self, lead: Monomial, leader: Monomial) -> Rational:
-        """The factor that φ(leader)'s monic multiple takes when φ(lead) is made monic."""
-        return ratio(prod(self.form(x)[1] for x in lead), prod(self.form(x)[1] for x in leader))
+    def _relation(self, lead: Monomial, leader: Monomial | None, sign: int) -> Polynomial:
+        """φ(lead) − sign·φ(leader), made monic."""
+        polynomial = self._expanded(lead)
+        if leader is not None:
+            units = (prod(self.form(x)[1] for x in monomial) for monomial in (lead, leader))
+            add_multiple(polynomial, self._expanded(leader), -sign * ratio(*units))
+        return polynomial
 
     def _expanded(self, monomial: Monomial) -> Polynomial:
         self._require_expandable(sum(1 for x in monomial if self.form(x)[0]))
