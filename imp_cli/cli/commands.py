@@ -110,6 +110,7 @@ def check(
                 stream.write(f"{certificate.verdict}\n")
             else:
                 _write_certificate(session, certificate, format_, stream, is_first=not index)
+            stream.flush()
     if to_file and (quiet or is_terminal(None)):
         with output_stream(None) as stream:
             stream.writelines(f"{verdict}\n" for verdict in verdicts)
@@ -196,6 +197,7 @@ def _write_polynomials(
     else:
         lines = (session.text(polynomial) + "\n" for polynomial in polynomials)
     shares_terminal = stream.isatty()
+    count = 0
     for count, line in enumerate(lines, 1):
         if shares_terminal:
             progress.pause()
@@ -204,6 +206,8 @@ def _write_polynomials(
         if count & (count - 1) == 0 or count % 1024 == 0:
             stream.flush()
             progress.stage = f"{count:,} polynomials written"
+    if format_ == "yaml" and not count:
+        stream.write("[]\n")
 
 
 @click.command(short_help="Show each part's polymorphism and structure.")

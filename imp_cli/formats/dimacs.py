@@ -120,14 +120,19 @@ def _clauses(
         warn(source.name, "there is no header `p cnf`; every clause is read")
         return clauses, False
     is_by_lines = False
-    if len(_counted(clauses, header)) != header.clauses:
-        by_lines = _split_at_lines(body)
-        if by_lines is not None and len(_counted(by_lines, header)) == header.clauses:
-            clauses, is_by_lines = by_lines, True
-            warn(
-                source.name,
-                "closing zeros are missing; read as one clause a line, which matches the header",
+    fits = len(_counted(clauses, header)) == header.clauses
+    by_lines = _split_at_lines(body) if not fits or [] in clauses[: header.clauses] else None
+    if by_lines and by_lines != clauses and len(_counted(by_lines, header)) == header.clauses:
+        if fits:
+            cause = (
+                "this 0 is the empty clause if clauses span lines, and a stray if they lack zeros"
             )
+            raise InputError(cause, source.name, _line_of_clause(body, False, clauses.index([])))
+        clauses, is_by_lines = by_lines, True
+        warn(
+            source.name,
+            "closing zeros are missing; read as one clause a line, as the header counts",
+        )
     if not is_by_lines and words and words[-1] != "0":
         warn(source.name, "the last clause has no closing 0")
     counted = _counted(clauses, header)

@@ -127,12 +127,15 @@ class _Builder:
         return mapping
 
 
-def _syntax_error(source: Source, error: yaml.YAMLError) -> InputError:
+def _syntax_error(source: Source, error: yaml.YAMLError) -> ImpError:
     mark = getattr(error, "problem_mark", None)
     if mark is None:
         control = re.search("[\0-\x08\x0b-\x1f\x7f-\x84\x86-\x9f\ufffe\uffff]", source.text)
         place = source.place(control.start() if control else 0)
         return InputError("invalid YAML: a control character cannot stand in the text", *place)
+    if "nesting depth" in str(error):
+        # The YAML parser looks ahead, and may meet a bound of its own first.
+        return nested_too_deeply().placed(source.name, mark.line + 1)
     lines = source.text.split("\n")
     line = lines[min(mark.line, len(lines) - 1)]
     context = getattr(error, "context_mark", None)

@@ -14,7 +14,7 @@ from imp_cli.formats.json_reader import DECODER
 _PLACEHOLDER = "imp-run-"
 
 _WORD = r"-?[A-Za-z0-9_][A-Za-z0-9_./=!+-]*+"
-_SCALAR = rf'(?:{_WORD}|"[A-Za-z0-9_ ^*/+=!#.-]*+")'
+_SCALAR = rf"""(?:{_WORD}|'{_WORD}'|"[A-Za-z0-9_ ^*/+=!#.-]*+")"""
 _KEY = r"[a-z]{1,20}+:"
 
 
@@ -66,6 +66,6 @@ def _bracketed(lines: str) -> str:
 
 
 def _with_quotes(flow: str) -> str:
-    pieces = flow.split('"')
+    pieces = flow.replace("'", "").split('"')
     pieces[::2] = '"'.join(_WORDS.split("\0".join(pieces[::2]))).split("\0")
     return '"'.join(pieces)

@@ -8,6 +8,7 @@ is the basis of each class's few points, and (x − a)(y − b) for the standard
 from collections.abc import Iterator
 from heapq import merge
 from itertools import combinations
+from random import Random
 
 from imp_cli.algebra.orders import GREVLEX, Order
 from imp_cli.algebra.points import PointIdeal
@@ -84,9 +85,10 @@ class DiscriminatorSolver:
 
     def _all_classes(self) -> list[VariableClass]:
         """Every class, least root first."""
-        graph, stock = self._graph, self._stock
-        # From the top of the graph down, one search settles all that lies below it.
-        for variable in sorted(stock, key=lambda x: -graph.component[graph.node(x, stock[x])]):
+        # A search settles a whole stretch of a chain, above or below. In a shuffled order a chain
+        # takes few searches, where either fixed order can take one for each variable.
+        variables = self._part.variables
+        for variable in Random(0).sample(variables, len(variables)):
             self._class_of(variable)
         return sorted(set(self._classes.values()), key=lambda found: -found.root)
 
