@@ -6,8 +6,8 @@ from random import Random
 
 from tests import oracle
 
-VALUES = [Fraction(text) for text in ("-2", "-1", "-1/2", "0", "1/3", "1", "2", "7/2")]
-BOOLEAN = [Fraction(0), Fraction(1)]
+VALUES = [-2, -1, Fraction(-1, 2), 0, Fraction(1, 3), 1, 2, Fraction(7, 2)]
+BOOLEAN = [0, 1]
 MOST_SOLUTIONS = 24
 
 
@@ -17,6 +17,7 @@ class Sample:
         self.domain = domain
         self.variables = [f"x{i}" for i in range(1, size + 1)]
         self.constraints = []
+        self.tests = []
         self.solutions = list(product(domain, repeat=size))
 
     @property
@@ -26,6 +27,7 @@ class Sample:
 
     def add(self, written, test):
         self.constraints.append(written)
+        self.tests.append(test)
         self.solutions = list(filter(test, self.solutions))
 
     def scope(self, arity, pool=None):
@@ -181,7 +183,7 @@ def random_sample(kind, seed):
     )
     domain = sorted(rng.sample(VALUES, width))
     if width <= 3 and rng.random() < 0.6:
-        domain = sorted([*BOOLEAN, *rng.sample([Fraction(-1), Fraction(2)], width - 2)])
+        domain = sorted([*BOOLEAN, *rng.sample([-1, 2], width - 2)])
     most = {2: 8, 3: 6, 4: 5, 5: 4}[width]
     sample = Sample(rng, domain, most if kind == "mixed" else rng.randint(3, most))
     everything = list(range(len(sample.variables)))

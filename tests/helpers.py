@@ -3,6 +3,7 @@
 import json
 import subprocess
 import sys
+from itertools import product
 from pathlib import Path
 
 from imp_cli.algebra.orders import ORDERS
@@ -41,8 +42,6 @@ def basis(loaded, degree=None):
 
 def solutions(loaded):
     """Every solution of a small instance as it was read, by trying all points."""
-    from itertools import product
-
     instance = loaded.instance
     constraints = list(zip(instance.scopes, instance.relations))
     return {

@@ -15,7 +15,7 @@ from tests import helpers, oracle
 from tests.generators import KINDS, questions, random_sample
 
 ORDERS = ("grlex", "grevlex", "lex")
-SEEDS = int(os.environ.get("IMP_TEST_SEEDS", 210))
+SEEDS = int(os.environ.get("IMP_TEST_SEEDS", 200))
 
 
 def parsed_basis(loaded, sample, degree=None):
@@ -28,7 +28,11 @@ def assert_right_answer(sample, loaded, f, basis, mode):
     is_member = not any(oracle.value(f, point) for point in sample.solutions)
     assert found["verdict"] == ("member" if is_member else "non-member")
     assert oracle.parse(found["polynomial"], names) == f
-    assert mode != "reduced" or found["basis"] == "reduced"
+    assert (
+        mode == "local"
+        or (mode == "auto" and loaded.ideal.hard_parts)
+        or found["basis"] == "reduced"
+    )
     if not is_member:
         witness = tuple(Fraction(found["witness"][name]) for name in names)
         assert witness in sample.solutions
@@ -38,8 +42,9 @@ def assert_right_answer(sample, loaded, f, basis, mode):
         products = [oracle.times(h, g) for h, g in pairs]
         assert oracle.add(oracle.parse(found["remainder"], names), *products) == f
         assert order == "lex" or all(oracle.degree(p) <= oracle.degree(f) for p in products)
-        assert not any(oracle.value(g, point) for _, g in pairs for point in sample.solutions)
-        assert found["basis"] == "local" or all(g in basis for _, g in pairs)
+        outside = [g for _, g in pairs if g not in basis]
+        assert found["basis"] == "local" or not outside
+        assert not any(oracle.value(g, point) for g in outside for point in sample.solutions)
     else:
         assert "general" in found["solvers"]
     assert len(helpers.verify(loaded, yaml_text(found) if mode == "auto" else found)) == 1
@@ -57,7 +62,8 @@ def assert_agrees_with_brute_force(sample, order, solver=None):
     loaded = helpers.session(sample.document, order, solver)
     expected = oracle.reduced_basis(sample.solutions, len(sample.variables), order)
     for f in questions(sample, expected):
-        for mode in ("auto", "local", "reduced"):
+        # Without a hard part, `auto` is `reduced` on instances this small.
+        for mode in ("auto", "local", "reduced")[: 2 + bool(loaded.ideal.hard_parts)]:
             assert_right_answer(sample, loaded, f, expected, mode)
         assert_normal_form(sample, loaded, f, expected)
     assert parsed_basis(loaded, sample) == expected

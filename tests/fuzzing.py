@@ -1,0 +1,203 @@
+"""Mutation fuzzing of the readers: `make fuzz`, or `python -m tests.fuzzing SECONDS [TARGET...]`.
+
+Any exception outside imp's own family of input errors is a fault.
+"""
+
+import json
+import re
+import sys
+import time
+import traceback
+import warnings
+from functools import cache
+from random import Random
+
+from imp_cli import InputError, InvalidCertificateError, UndecidedError
+from imp_cli.solvers.classification import classify
+from tests import helpers
+from tests.helpers import INSTANCES
+
+LIMITS = {"terms": 20_000, "table": 5_000, "variables": 500, "search": 50_000, "digits": 2_000}
+PIECES = [
+    *"()[]{},;:.=+-*/^_$#&!?|<>%@\\'\"~\n\t 019xyceLé²₁⁻−½٣\x00\x85\u2028\ud800",
+    *[
+        "**",
+        "1e9",
+        "1e-99999",
+        "9" * 30,
+        "9" * 5000,
+        "0,5",
+        "1/0",
+        "-0",
+        "null",
+        "true",
+        "[]",
+        "{}",
+    ],
+    *[" or ", " xor ", " not ", " mod ", " in ", "!=", "<<: ", "&a ", "*a", "- ", "  ", "---\n"],
+    *[
+        "\\frac",
+        "\\\\",
+        "Rational(",
+        "Subscript[",
+        "Poly(",
+        "Eq(",
+        "f = ",
+        "_[1]=",
+        '"\\ud800"',
+        "#1",
+    ],
+]
+POLYNOMIALS = [
+    "f = x1^2*x2 - 1/2*x3 + (x4 - 1)(x5 + 0.25)^2\n  - 1e-3;\n[x1, x2x3]",
+    r"$\frac{1}{2} x_{1}^{2} \cdot x_2 - \left(x[3] + x(4)\right)$, x₁² − x₅",
+    "Poly(x1**2 - Rational(1, 2), x1, domain='QQ')\nideal(x1, Subscript[x, 2])\n_[1]=x1==x2",
+]
+CONSTRAINTS = [
+    "R(x, y)",
+    "x in {0, 2} or not (y = 1)",
+    "x*y + 1 = z (mod 3)",
+    "x + y + z = 1 mod 2",
+    "p xor not q xor 1 = r",
+    "(p or not q) or x != 1 or x + y <= 1/2",
+]
+DIMACS = ["c a\np cnf 4 4\n1 -2 0\n2 3\n-4 0 x1 2 -3 0\n4 0\n%\n0\n", "p cnf 3 2\n1 2\n-1 3\n"]
+
+
+def mutated(text, rng):
+    for _ in range(rng.choice([1, 1, 2, 4])):
+        parts = re.findall(r"\w+|\W", text) if rng.random() < 0.7 else text.splitlines(True)
+        start = rng.randrange(len(parts) + 1)
+        new = rng.choice([[], [rng.choice(PIECES)], rng.sample(parts, min(1, len(parts)))])
+        parts[start : start + rng.randrange(3)] = new
+        text = "".join(parts)
+    return text
+
+
+def mutated_data(data, rng):
+    """Replace one value anywhere in nested data, so that the text around it stays well formed."""
+    if isinstance(data, dict | list) and data and rng.random() < 0.85:
+        key = rng.choice(list(data) if isinstance(data, dict) else range(len(data)))
+        changed = data.copy()
+        changed[key] = mutated_data(data[key], rng)
+        return changed
+    if isinstance(data, str) and rng.random() < 0.6:
+        return mutated(data, rng)
+    return rng.choice(
+        [None, True, 0, 1, 2, -1, 0.5, "", "L1", "x1", [], {}, [data], [[]], {"x": data}]
+    )
+
+
+@cache
+def examples():
+    found = []
+    for path in sorted(INSTANCES.glob("*.member.txt")):
+        name = path.name.split(".")[0]
+        text = (INSTANCES / f"{name}.yaml").read_text()
+        loaded = helpers.session(text, **LIMITS)
+        for verdict in ("member", "non-member"):
+            (f,) = helpers.read(loaded, (INSTANCES / f"{name}.{verdict}.txt").read_text())
+            found.append((text, loaded, loaded.check(f)))
+    return found
+
+
+def answer(loaded):
+    for f in ({(): 1}, {(x, x): x + 1 for x in range(min(4, len(loaded.instance.variables)))}):
+        helpers.verify(loaded, loaded.writer.yaml(loaded.check(f)))
+    classify(loaded.ideal)
+
+
+def polynomial(rng):
+    text = mutated(rng.choice(POLYNOMIALS), rng)
+    yield text
+    loaded = helpers.session({"variables": 5}, **LIMITS)
+    for f in helpers.read(loaded, text, rng.random() < 0.1):
+        loaded.check(f)
+
+
+def constraint(rng):
+    structured = [{"xor": ["p", "-q"], "equals": 1}, {"scope": ["x", "p"], "tuples": [[2, 0]]}]
+    document = {
+        "domain": rng.choice([[0, 1], [0, 1, 2], [0, 1, 2]]),
+        "relations": {"R": [[0, 1], [1, 1]]},
+        "constraints": [
+            "p in {0, 1}",
+            "q != 2",
+            "r < 2",
+            mutated_data(rng.choice(CONSTRAINTS + structured), rng),
+        ],
+    }
+    if rng.random() < 0.7:
+        document["variables"] = list("xyzpqr")
+    yield document
+    answer(
+        helpers.session(mutated_data(document, rng) if rng.random() < 0.2 else document, **LIMITS)
+    )
+
+
+def instance(rng):
+    text = mutated(rng.choice(examples())[0], rng)
+    yield text
+    answer(helpers.session(text, **LIMITS))
+
+
+def dimacs(rng):
+    text = mutated(rng.choice(DIMACS), rng)
+    yield text
+    answer(helpers.session(text, name="fuzz.cnf", **LIMITS))
+
+
+def certificate(rng):
+    _, loaded, found = rng.choice(examples())
+    if rng.random() < 0.5:
+        text = mutated(rng.choice([loaded.writer.yaml, loaded.writer.json])(found), rng)
+    else:
+        text = json.dumps(mutated_data(json.loads(loaded.writer.json(found)), rng))
+    yield text
+    helpers.verify(loaded, text)
+
+
+TARGETS = {
+    target.__name__: target for target in (polynomial, constraint, instance, dimacs, certificate)
+}
+
+
+def attempt(target, seed):
+    """Whether the input was accepted. A target yields its input, and then uses it."""
+    steps = TARGETS[target](Random(f"{target} {seed}"))
+    given = next(steps)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore")
+        try:
+            next(steps, None)
+        except (InputError, UndecidedError):
+            return False
+        except InvalidCertificateError:
+            if target != "certificate":
+                raise
+            return False
+        except Exception as error:
+            error.add_note(f"{target}, seed {seed}: {given!a:.600}")
+            raise
+    return True
+
+
+def main(seconds="120", *targets):
+    faults = set()
+    for target in targets or TARGETS:
+        seed, deadline = 0, time.monotonic() + float(seconds)
+        while time.monotonic() < deadline:
+            seed += 1
+            try:
+                attempt(target, seed)
+            except Exception as error:
+                place = traceback.extract_tb(error.__traceback__)[-1]
+                if (place.filename, place.lineno) not in faults:
+                    faults.add((place.filename, place.lineno))
+                    traceback.print_exception(error, limit=-2)
+        print(f"{target}: {seed:,} inputs; {len(faults)} faults so far", flush=True)
+    return bool(faults)
+
+
+if __name__ == "__main__":
+    sys.exit(main(*sys.argv[1:]))

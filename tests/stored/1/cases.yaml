@@ -1,0 +1,4 @@
+- {instance: mixed.yaml, polynomial: "(p - q)^2 + r - 1 + (x + 1/2)*(z - 1) + b*(a - c)", expect: member}
+- {instance: mixed.yaml, polynomial: "x*y*p", expect: non-member}
+- {instance: hard.cnf, polynomial: "x7 - 1", expect: member, name: long parity, timeout: 60}
+- {instance: hard.cnf, polynomial: "x1*x3", expect: non-member}

@@ -1,0 +1,53 @@
+"""Real input and output against the shipped schemas, and stored files against this release."""
+
+import json
+from importlib.resources import files
+
+import pytest
+import yaml
+from jsonschema import Draft202012Validator
+
+from tests import helpers, oracle
+from tests.generators import KINDS, random_sample
+from tests.helpers import INSTANCES, ROOT
+
+
+def validator(name):
+    schema = json.loads(files("imp_cli").joinpath(f"schemas/{name}.schema.json").read_text())
+    Draft202012Validator.check_schema(schema)
+    return Draft202012Validator(schema)
+
+
+def test_the_examples_match_the_instance_schema():
+    instances = validator("instance")
+    for path in set(INSTANCES.glob("*.yaml")) - {INSTANCES / "cases.yaml"}:
+        instances.validate(yaml.safe_load(path.read_text()))
+    assert not instances.is_valid({"constraints": [{"xor": ["x"]}]})
+
+
+@pytest.mark.parametrize("kind", KINDS)
+def test_real_output_matches_the_certificate_schema(kind):
+    instances, certificates = validator("instance"), validator("certificate")
+    for seed in range(15):
+        sample = random_sample(kind, seed)
+        instances.validate(sample.document)
+        loaded = helpers.session(sample.document)
+        for text in (
+            oracle.show(sample.polynomial(3, 4), sample.variables),
+            helpers.basis(loaded)[0],
+        ):
+            found = helpers.certificate(loaded, text)
+            certificates.validate(found)
+    assert not certificates.is_valid(found | {"verdict": "non-member"})
+
+
+@pytest.mark.parametrize("path", sorted((ROOT / "tests" / "stored").glob("*/cases.yaml")), ids=str)
+def test_stored_files_still_open(imp, path):
+    """Each folder holds files of one released format version, and is never edited."""
+    assert imp("batch", path).status == 0
+    for case in yaml.safe_load(path.read_text()):
+        instance = path.with_name(case["instance"])
+        for suffix in ("yaml", "json"):
+            proof = instance.with_name(f"{instance.stem}.{case['expect']}.proof.{suffix}")
+            done = imp("verify", instance, proof, "-e", case["polynomial"])
+            assert done.out.startswith(f"valid: {case['expect']}:")
