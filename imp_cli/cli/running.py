@@ -13,7 +13,7 @@ import click
 from imp_cli.algebra.orders import ORDERS
 from imp_cli.algebra.polynomial import Polynomial
 from imp_cli.api.session import Session
-from imp_cli.errors import ImpError, InputError, UndecidedError
+from imp_cli.errors import InputError, LimitError, UndecidedError
 from imp_cli.formats.atomic import refuse_overwriting, written_atomically
 from imp_cli.formats.instance_reader import kind_of_file
 from imp_cli.formats.source import STDIN, from_text, read_source
@@ -101,7 +101,7 @@ def open_session(
 
 def _instance_among(paths: Sequence[str], limits: Limits) -> str | None:
     for path in filter(os.path.isfile, paths):
-        with suppress(ImpError):
+        with suppress(InputError, LimitError):
             if kind_of_file(read_source(path, limits)) == "an instance":
                 return path
     return None

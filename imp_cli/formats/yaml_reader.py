@@ -9,7 +9,7 @@ from typing import Any
 
 import yaml
 
-from imp_cli.errors import ImpError, InputError
+from imp_cli.errors import ImpError, InputError, LimitError
 from imp_cli.formats.numbers import quoted
 from imp_cli.formats.source import Source
 from imp_cli.limits import NESTING, Budget, Limits, nested_too_deeply
@@ -33,7 +33,7 @@ def load_yaml(source: Source, limits: Limits) -> list[Any]:
             documents = _Builder(limits, runs).build(text)
             if not runs:
                 return documents
-        except (ImpError, yaml.YAMLError):
+        except (InputError, LimitError, yaml.YAMLError):
             pass  # The full reading below finds the true line.
     builder = _Builder(limits, {})
     try:
