@@ -62,6 +62,8 @@ def test_errors_are_one_family():
     for options in ({"order": "deglex"}, {"solver": "magic"}, {"limits": {"speed": 1}}):
         with pytest.raises(imp_cli.InputError):
             imp_cli.loads("variables: 2", **options)
+    with pytest.raises(imp_cli.InputError, match="not exact"):
+        imp_cli.loads({"domain": [0.1, 1 / 3], "variables": 1})
     with pytest.raises(imp_cli.UndecidedError):
         imp_cli.loads("variables: 2", limits={"variables": 1})
     with pytest.raises(imp_cli.ImpError) as caught:

@@ -63,6 +63,15 @@ def test_it_goes_on_past_bad_cases(batch):
     assert "5 cases: 1 passed, 0 failed, 4 bad input" in out
 
 
+@pytest.mark.parametrize(("style", "status"), [("", 2), (">", 2), ("|", 0)])
+def test_lines_that_yaml_joins_do_not_multiply(imp, file, style, status):
+    file("i.yaml", "variables: [x, y]")
+    text = (
+        f"- instance: i.yaml\n  polynomial: {style}\n    x^2 - x\n    y^2 - y\n  expect: member\n"
+    )
+    assert imp("batch", file("cases.yaml", text)).status == status
+
+
 def test_an_unmet_expectation_is_status_1(batch):
     status, out, kinds = batch([case("x*y; x"), case("x", "non-member"), case("x +")])
     assert (status, kinds) == (1, ["failed", "passed", "bad input"])

@@ -103,6 +103,7 @@ def test_verify_holds_the_certificate_to_the_given_polynomials(imp):
         assert imp("verify", PARITY, "-", *arguments, stdin=proof).status == 1
     assert imp("verify", PARITY, "-", MEMBER, stdin=f"{proof}---\n{proof}").status == 1
     assert imp("verify", PARITY, "-", stdin="").status == 2
+    assert imp("verify", PARITY, "-", stdin=proof.partition("terms:")[0]).status == 2
     assert imp("verify", PARITY, "-", stdin=proof[: len(proof) // 2]).status == 2
 
 

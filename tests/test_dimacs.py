@@ -46,6 +46,7 @@ def test_regular_files(text):
         ("p cnf 3 2\n1 -2\n2 3 0\n", "one clause a line"),
         ("p cnf 3 2\n1 -2\n2 3\n", "one clause a line"),
         ("p cnf 3 2\n1 -2 0\n2 3", "the last clause has no closing 0"),
+        ("p cnf 3 2\n1 -2 0\n2 3 0\n% note\n-1 0\n", "i.cnf:4: % ends the data"),
         ("1 -2 0\n2 3 0\n", "there is no header"),
     ],
 )

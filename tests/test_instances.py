@@ -10,7 +10,7 @@ from itertools import product
 
 import pytest
 
-from imp_cli import InputError
+from imp_cli import InputError, InputWarning
 from tests import helpers
 
 CLEAN = "variables: [é, y]\nconstraints:\n  - é != y\n"
@@ -71,6 +71,12 @@ def test_constraint_forms(written, meaning):
         ({"clause": []}, lambda a, b, c: False),
         ("x1 or not x2", lambda a, b, c: a or not b),
         ("¬x1 ∨ -x2 ∨ X_3", lambda a, b, c: not a or not b or c),
+        ("x1 or false", lambda a, b, c: a),
+        ("x1 or not false", lambda a, b, c: True),
+        ("false", lambda a, b, c: False),
+        ("(x3 = x1) or x2", lambda a, b, c: a == c or b),
+        ("(x1 or x2) = 0", lambda a, b, c: not a and not b),
+        ("x1 = 0 or x2 or x3 = 1", lambda a, b, c: not a or b or c),
         ("not not x1", lambda a, b, c: a),
         ("x1 = true or x2 = False", lambda a, b, c: a or not b),
     ],
@@ -126,6 +132,14 @@ def test_without_variables_the_names_used_are_in_natural_order():
     assert helpers.solutions(loaded) == {(1, 0, 0), *product((0, 1), (0, 1), (1,))}
 
 
+@pytest.mark.parametrize(
+    ("other", "doubt"), [("x1x2 = 1", "not as a product"), ("x₁ = 1", "two variables")]
+)
+def test_undeclared_names_that_look_like_slips_warn(other, doubt):
+    with pytest.warns(InputWarning, match=doubt):
+        helpers.session({"constraints": ["x1 or x2", other]})
+
+
 HEAD = "variables: [x, y]\nrelations:\n  R: [[0, 1]]\nconstraints:\n  - R(x, y)\n"
 
 
@@ -145,6 +159,13 @@ HEAD = "variables: [x, y]\nrelations:\n  R: [[0, 1]]\nconstraints:\n  - R(x, y)\
         (HEAD + "  - {clause: [x, [y]]}", 6, "expected a variable"),
         (HEAD + "  - x +", 6, "found the end of the text"),
         (HEAD + "  - x + y", 6, "expected a comparison"),
+        (HEAD + "  - x = y or x", 6, "could bind before `or` or after it"),
+        (HEAD + "  - x or y = 0", 6, "could bind before `or` or after it"),
+        (HEAD + "  - x + y = 1\n    x", 6, "YAML has joined lines"),
+        (HEAD + "  - not R(x, y)", 6, "must stand alone"),
+        (HEAD + "  - x -> y", 6, "`not a or b`"),
+        ("constraints:\n- x xnor y = 1", 2, "is no operator"),
+        ("```yaml\n" + HEAD, 1, "Markdown fence"),
         (HEAD + "  - x and y", 6, "a constraint of its own"),
         (HEAD + "  - 0 <= x <= 1", 6, "a constraint of its own"),
         (HEAD + "  - x/2 = 1 mod 3", 6, "whole coefficients"),

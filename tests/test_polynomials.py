@@ -6,7 +6,7 @@ from random import Random
 
 import pytest
 
-from imp_cli import InputError
+from imp_cli import InputError, InputWarning
 from imp_cli.algebra.orders import ORDERS
 from imp_cli.formats.latex import latex_polynomials
 from imp_cli.formats.polynomial_writer import PolynomialWriter
@@ -37,6 +37,7 @@ def read(text, variables=INDEXED, each_line=False):
         r"$x_{1}^{2} \cdot x_{2} - \frac{1}{2} x_{3} + 1$",
         r"\[ f(x) = x_1^2x_2 - \frac{x_3}{2} + \left(1\right). \]",
         "\\begin{align*}\nf &= x_1^2 x_2 \\\\\n&\\quad - \\tfrac12\\,x_3 + 1\n\\end{align*}",
+        "x^{2}_{1} x^1_2 - x_3/2 + 1",
         "x₁²·x₂ − 0.5x₃ + 1",
         "𝑥₁²𝑥₂\u00a0– x₃∕2 + 1",
         "X1^2*X2 - .5*X3 + 1",
@@ -81,6 +82,12 @@ def test_every_notation_gives_one_polynomial(text):
         ("[x + 1]*y", "x*y + y"),
         ("x^2,2*y,\nz", "x^2; 2*y; z"),
         ("ideal(x, y)", "x; y"),
+        ("x-1,2*y-1,x^2", "x - 1; 2*y - 1; x^2"),
+        (r"\langle x, y \rangle \tag{2}", "x; y"),
+        ("m[1,1]=x\nOut[2]//InputForm= y", "x; y"),
+        (r"\begin{align*} f &= x \\ &\quad - z \end{align*}", "x - z"),
+        ("x -\n  2", "x - 2"),
+        ("(1/2) x^(2) y", "1/2*x^2*y"),
         ("matrix {{x, y}}", "x; y"),
         ("GroebnerBasis([x, y], x, y, domain='ZZ', order='lex')", "x; y"),
         ("_[1]=x\n_[2]=-y", "x; -y"),
@@ -105,6 +112,11 @@ def test_names_that_look_alike():
 def test_coefficients_of_5000_digits():
     digits = "123456789" * 556
     assert read(f"{digits}*x1 + 1/{digits}1") == f"{digits}*x1 + 1/{digits}1"
+
+
+def test_an_indented_list_is_continued_with_a_warning():
+    with pytest.warns(InputWarning, match="poly:2: this line is indented, so it continues"):
+        assert read("    x - y\n    -x + z", LETTERS) == "-y + z"
 
 
 def test_each_line():
@@ -142,7 +154,20 @@ def test_each_line():
         ("x + ... + z", "1:5", "found '.'"),
         ("w = 0", "1:1", "no variable 'w'"),
         ("$x$ + y", "1:5", "after the end of the formula"),
-        ("      2\no3 = x  - y", "1:7", "exponents stand on a line of their own"),
+        ("      2\no3 = x  - y", "1:7", "stand on lines of their own"),
+        ("           1\no4 = x*y - -z\n           2\n", "3:12", "stand on lines of their own"),
+        ("      z\nx*y - -\n      2", "3:7", "stand on lines of their own"),
+        ("x + y = 1 (2)", "1:11", "an equation's number"),
+        ("(2) y - z", "1:5", "could count items"),
+        ("2. y - z", "1:4", "could count items"),
+        ("x - 1 & y - 1", "1:9", "could separate columns"),
+        ("x - 1\ty - 1", "1:7", "could separate columns"),
+        (r"x(x-1) \qquad y(y-1)", "1:15", "could separate columns"),
+        ("$$\nf = (x-1)\n(y-1)\n$$", "2:10", "even in LaTeX"),
+        (r"\sum_i x", "1:1", "LaTeX command"),
+        ("Ideal (x) of Univariate Polynomial Ring in x over Finite Field", "1:11", "ZZ or QQ"),
+        ("0,5*x,y", "1:1", "decimal comma"),
+        ("x-1,2*y", "1:3", "decimal comma"),
         ("Poly(x + 1, x, modulus=2)", "1:11", "ZZ or QQ"),
         ("__import__('os')", "1:1", "no variable"),
     ],
@@ -188,4 +213,4 @@ def test_print_then_parse_is_the_identity():
         order = rng.choice(list(ORDERS.values()))
         assert helpers.read(loaded, PolynomialWriter(variables, order)(f)) == [f]
         f = {monomial: c for monomial, c in f.items() if max(monomial, default=0) < len(INDEXED)}
-        assert helpers.read(indexed, "".join(latex_polynomials([f], INDEXED, order))) == [f]
+        assert helpers.read(indexed, "".join(latex_polynomials([f, f], INDEXED, order))) == [f, f]

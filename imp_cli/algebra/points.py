@@ -19,7 +19,7 @@ from imp_cli.limits import Budget
 Vector = tuple[Rational, ...]
 
 # A row operation handles about this many entries in the time of one search step.
-_ENTRIES_PER_STEP = 16
+_ENTRIES_PER_STEP = 10
 
 
 class PointIdeal:

@@ -42,11 +42,19 @@ def loads(
 ) -> "Problem":
     """Read an instance from its text, or from a mapping with the keys of an instance file."""
     if not isinstance(instance, str):
+        _refuse_rounded(instance.get("domain") if isinstance(instance, Mapping) else None)
         try:
             instance = json.dumps(dict(instance), default=str, indent=1)
         except (TypeError, ValueError, RecursionError) as error:
             raise InputError(f"an instance is text or a mapping of plain data: {error}") from None
     return _problem(from_text("<instance>", instance), order, solver, limits)
+
+
+def _refuse_rounded(domain: object) -> None:
+    """The float 0.1 can stand for a tenth, but 1/3 has lost its value on the way."""
+    for value in domain if isinstance(domain, list | tuple) else ():
+        if isinstance(value, float) and float(f"{value:.12g}") != value:
+            raise InputError(f"the domain value {value} is not exact; use a Fraction or text")
 
 
 def _problem(

@@ -12,7 +12,7 @@ from imp_cli.algebra.orders import ORDERS
 from imp_cli.api.session import Session
 from imp_cli.errors import ImpError, InputError, UndecidedError
 from imp_cli.formats.cases import Case
-from imp_cli.formats.source import from_text, read_source
+from imp_cli.formats.source import read_source
 from imp_cli.limits import Limits
 
 PASSED, FAILED, BAD_INPUT, UNDECIDED, CRASHED = (
@@ -69,10 +69,7 @@ def _outcome(case: Case, session: Session | ImpError, settings: Settings) -> Out
     try:
         if isinstance(session, ImpError):
             raise session
-        if case.file is None:
-            source = from_text(f"polynomial of case {case.number}", case.polynomial or "")
-        else:
-            source = read_source(case.file, settings.limits)
+        source = case.polynomial or read_source(case.file or "", settings.limits)
         certificates = [session.check(f) for f in session.polynomials(source)]
     except InputError as error:
         return Outcome(case, BAD_INPUT, str(error))

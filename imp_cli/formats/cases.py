@@ -7,7 +7,7 @@ from imp_cli.certificate.model import VERDICTS
 from imp_cli.errors import ImpError
 from imp_cli.formats.document import Node, read_document
 from imp_cli.formats.numbers import parse_value
-from imp_cli.formats.source import STDIN, Source
+from imp_cli.formats.source import STDIN, Source, from_text
 from imp_cli.limits import Limits
 
 _KEYS = ("name", "instance", "polynomial", "file", "expect", "timeout")
@@ -20,7 +20,7 @@ class Case(NamedTuple):
     number: int
     name: str
     instance: str = ""
-    polynomial: str | None = None
+    polynomial: Source | None = None
     file: str | None = None
     expect: str = ""
     timeout: float | None = None
@@ -63,12 +63,13 @@ def _case(number: int, node: Node, folder: str, limits: Limits) -> Case:
         joined = os.path.join(folder, texts[key])
         return os.path.join(os.curdir, joined) if joined == STDIN else joined
 
+    place = f"{node.source.name}, polynomial of case {number}"
     subject = texts.get("file") or " ".join(texts.get("polynomial", "").split())[:60]
     return Case(
         number,
         texts.get("name") or f"{texts['instance']}: {subject}",
         path("instance"),
-        texts.get("polynomial"),
+        from_text(place, texts["polynomial"]) if "polynomial" in fields else None,
         path("file") if "file" in fields else None,
         fields["expect"].choice(VERDICTS, "`expect`"),
         None if timeout is None else float(timeout),

@@ -62,6 +62,8 @@ class _Reader:
         for key in _REQUIRED:
             if key not in fields:
                 raise root.error(f"the certificate lacks the key `{key}`")
+        if "remainder" not in fields and "value" not in fields:
+            raise root.error("the certificate is cut short: it has no `remainder` and no `value`")
         certificate = Certificate(
             fields["verdict"].choice(VERDICTS, "the verdict"),
             self._polynomial_at(fields["polynomial"]),

@@ -185,6 +185,9 @@ class ConstraintReader:
         if match and (match[1] in self._relations or re.fullmatch(r"(?!not$)\w+", match[1])):
             arguments = [name.strip() for name in match[2].split(",")] if match[2].strip() else []
             return self._applied(match[1], self._scope(arguments))
+        for name in re.findall(r"(\w+)\s*\(", text) if self._relations else ():
+            if name in self._relations and name not in self._names.index:
+                raise InputError(f"in {quoted(text)}: the relation {name} must stand alone")
         return parse_constraint(text, self._names, self._builder)
 
     def _simple_boolean(self, words: list[str]) -> Constraint | None:

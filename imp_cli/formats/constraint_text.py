@@ -18,7 +18,7 @@ from imp_cli.formats.builder import Constraint, ConstraintBuilder
 from imp_cli.formats.expression import ExpressionParser
 from imp_cli.formats.names import Names
 from imp_cli.formats.numbers import quoted
-from imp_cli.formats.source import from_text
+from imp_cli.formats.source import Folded, from_text
 from imp_cli.formats.tokens import END, NUMBER, WORD, Tokens
 
 _KEYWORDS = frozenset({"or", "not", "xor", "in", "mod", "and"})
@@ -30,6 +30,8 @@ _COMPARISONS: dict[str, Callable[[Rational, Rational], bool]] = {
     ">": operator.gt,
     ">=": operator.ge,
 }
+_BARE, _EQUATES_VARIABLES, _EQUATES_ZERO = "x", "x = y", "x = 0"
+_ENDS_CONDITION = r"(?i)\s*(?:\Z|[)∨]|or\b)"
 _LOGIC = r"(?i)[=<>≠≤≥≡∈⊕∨¬]|\b(?:or|not|xor|in)\b"
 
 
@@ -45,7 +47,11 @@ def parse_constraint(
 ) -> Constraint | Congruence:
     try:
         plain = re.sub(r"\(\s*(mod\s+[0-9]+)\s*\)", r" \1", text.replace("\n", " "))
-        tokens = Tokens(from_text("", plain), _KEYWORDS)
+        tokens = Tokens(
+            from_text("", plain)._replace(is_folded=isinstance(text, Folded)), _KEYWORDS
+        )
+        if re.search("[-=]>|[→⇒↔⇔]", text):
+            raise InputError("write an implication as `not a or b`, and an equivalence as `a = b`")
         if re.search(r"[&$]|\\\\", text):
             raise InputError("write each condition as a constraint of its own, without & or $")
         parser = _ConstraintParser(tokens, names, builder)
@@ -72,14 +78,27 @@ class _ConstraintParser(ExpressionParser):
     def __init__(self, tokens: Tokens, names: Names, builder: ConstraintBuilder) -> None:
         super().__init__(tokens, names, builder.limits)
         self._builder = builder
+        # How the last condition was written, where that matters beside an `or`.
+        self._style: str | None = None
 
     def disjunction(self) -> Constraint | Congruence:
-        options = [self._condition()]
-        while self.tokens.take("or"):
+        options = []
+        styles: set[str | None] = set()
+        while True:
+            self._style = None
             options.append(self._condition())
+            styles.add(self._style)
+            if not self.tokens.take("or"):
+                break
+        if _BARE in styles and (_EQUATES_VARIABLES in styles or self._style == _EQUATES_ZERO):
+            self.tokens.fail(
+                "`=` could bind before `or` or after it; bracket the comparison, as in "
+                "`(z = x) or y`, or spell a gate as `z = x + y - x*y`"
+            )
+        self._style = None
         if len(options) == 1:
             return options[0]
-        parts = list(map(self._settled, options))
+        parts = [part for part in map(self._settled, options) if part[1] != Parity((), 1)]
         if not all(isinstance(relation, Clause) for _, relation in parts):
             return self._tabulated_union(parts)
         masks = (m for _, relation in parts if isinstance(relation, Clause) for m in relation.masks)
@@ -115,6 +134,10 @@ class _ConstraintParser(ExpressionParser):
             if tokens.take("="):
                 negations ^= 1 - self._bit()
             return self._negated(inner) if negations else inner
+        if self._is_truth_value() and re.compile(_ENDS_CONDITION).match(
+            tokens.source.text, tokens.end
+        ):
+            return (), Parity((), 1 ^ self._bit() ^ negations)
         if tokens.kind in (WORD, NUMBER, "-", "(", "+", "frac"):
             left = self.sum()
         else:
@@ -132,6 +155,7 @@ class _ConstraintParser(ExpressionParser):
             if len(left) != 1 or degree(left) != 1 or abs(*left.values()) != 1:
                 tokens.fail("expected a comparison such as `x + y = 1`, or a relation `R(x, y)`")
             tokens.jump(start)
+            self._style = _BARE
             return self._builder.clause([self._literal()])
         return self._negated(condition) if negations else condition
 
@@ -225,6 +249,7 @@ class _ConstraintParser(ExpressionParser):
             tokens.fail("write each comparison as a constraint of its own")
         modulus = self._modulus()
         if modulus is None and symbol in ("=", "!="):
+            self._style = _EQUATES_VARIABLES if degree(right) else None if right else _EQUATES_ZERO
             for one, other in ((left, right), (right, left)):
                 if list(one.values()) == [1] and degree(one) == 1 and not degree(other):
                     mask = 1 << self._builder.index_of(other.get((), 0))

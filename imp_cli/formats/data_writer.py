@@ -47,7 +47,7 @@ def _yaml_lines(mapping: Mapping[str, Any]) -> Iterator[str]:
 
 def flow(value: Any) -> str:
     kind = type(value)
-    if kind is str:
+    if isinstance(value, str):
         return _scalar(value)
     if kind is int:
         return str(value)

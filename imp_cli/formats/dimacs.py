@@ -85,7 +85,11 @@ def _header_and_body(source: Source) -> tuple[_Header | None, str]:
             raise InputError(cause, source.name, line)
         header = _Header(int(counts[1]), int(counts[2]), line)
         text = text[: found.start()] + text[found.end() :]
-    body = _COMMENT.sub("", text).partition("%")[0]
+    body, _, ignored = _COMMENT.sub("", text).partition("%")
+    if re.search(r"(?m)^[ \tx]*-?[1-9]", ignored.partition("\n")[2]):
+        warn(
+            source.name, "% ends the data; the clauses after it are not read", body.count("\n") + 1
+        )
     if header is None and not body.strip():
         raise InputError("there is no header `p cnf` and no clause", source.name)
     return header, body.replace(_XOR, f" {_XOR} ")

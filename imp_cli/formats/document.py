@@ -8,7 +8,7 @@ from imp_cli.errors import ImpError, InputError
 from imp_cli.formats.json_reader import json_line, load_json
 from imp_cli.formats.names import nearest
 from imp_cli.formats.numbers import quoted
-from imp_cli.formats.source import Source
+from imp_cli.formats.source import Folded, Source
 from imp_cli.limits import Limits
 
 Path = tuple[str | int, ...]
@@ -74,6 +74,8 @@ class Node(NamedTuple):
     def text(self, what: str) -> str:
         if isinstance(self.value, list | dict):
             raise self.error(f"expected {what} as text, found {quoted(self.value)}")
+        if isinstance(self.value, Folded):
+            return self.value
         text = "" if self.value is None else str(self.value)
         return text if text.isascii() else text.encode(errors="replace").decode()
 

@@ -19,6 +19,7 @@ from imp_cli.algebra.polynomial import (
     ratio,
 )
 from imp_cli.errors import UnknownNameError
+from imp_cli.formats.ambiguities import doubt_about_product, may_be_decimal_comma
 from imp_cli.formats.names import Names
 from imp_cli.formats.numbers import parse_decimal, quoted
 from imp_cli.formats.tokens import CLOSERS, END, NUMBER, RAISED, WORD, Tokens
@@ -31,6 +32,7 @@ _PLAIN_TERM = re.compile(
     rf"({_PLAIN_FACTOR}(?:\*{_PLAIN_FACTOR})*+)? *(?:([-+]) *|(?=\))|\Z)"
 )
 _PLAIN_FRACTION = re.compile(r"\{([0-9]{1,99})\}\{([1-9][0-9]{0,99})\}")
+_POWER_THEN_INDEX = re.compile(r"\^([0-9]|\{[0-9]{1,9}\})_([0-9]+|\{[\w, ]+\})")
 _FUNCTIONS = frozenset({"sin", "cos", "tan", "exp", "log", "ln", "sqrt", "abs", "min", "max"})
 _STARTS_FACTOR = {WORD, NUMBER, "frac", "(", "[", "{"}
 
@@ -115,12 +117,8 @@ class ExpressionParser:
                 total = self._multiply(total, self._inverse(self._power(), start))
             elif tokens.kind not in _STARTS_FACTOR:
                 return total
-            elif tokens.after_break:
-                tokens.fail("a line break never multiplies; an operator is missing here")
-            elif tokens.kind == NUMBER:
-                tokens.fail(f"the number {quoted(tokens.text)} needs an operator before it: * or ^")
-            elif tokens.kind == "frac" and tokens.previous == NUMBER:
-                tokens.fail("a number before a fraction could be a sum or a product; write + or *")
+            elif doubt := doubt_about_product(tokens, self.names.is_open):
+                tokens.fail(doubt)
             else:
                 total = self._multiply(total, self._power())
 
@@ -128,11 +126,18 @@ class ExpressionParser:
         tokens = self.tokens
         sign = self._signs()
         leading: Polynomial = {(): sign}
-        if tokens.kind == WORD and not self._is_constructor():
+        if tokens.kind == WORD and (
+            match := _POWER_THEN_INDEX.match(tokens.source.text, tokens.end)
+        ):
+            *before, last = self.names.factors(f"{tokens.text}_{match[2]}")
+            leading = {tuple(sorted(before)): sign}
+            base = self._raised({(last,): 1}, int(match[1].strip("{}")), tokens.start)
+            tokens.jump(match.end(), WORD)
+        elif tokens.kind == WORD and not self._is_constructor():
             # In x1x2^2 the exponent belongs to the last variable alone.
             *before, last = self._word()
             leading = {tuple(sorted(before)): sign}
-            base: Polynomial = {(last,): 1}
+            base = {(last,): 1}
         else:
             base = self._atom()
         if tokens.kind in ("^", RAISED):
@@ -230,8 +235,7 @@ class ExpressionParser:
                 f"{quoted(text)} could be a number, or hold the variable {letter[0]}; "
                 "write * for a product, or a power of 10"
             )
-        following = tokens.source.text[tokens.end : tokens.end + 2]
-        if following[:1] == "," and following[1:].isdigit() and tokens.previous != "^":
+        if may_be_decimal_comma(tokens):
             tokens.fail(
                 "a comma between digits could be a decimal comma or a separator; write a decimal "
                 "point, or put a space after the comma"
@@ -296,7 +300,9 @@ class ExpressionParser:
         try:
             return names.factors(word)
         except UnknownNameError as error:
-            if self._short_monomial(word):
+            if word.startswith("\\"):
+                error.cause = f"the LaTeX command {quoted(word)} cannot be read; write it out"
+            elif self._short_monomial(word):
                 error.cause += " (for a power write ^; in Singular, set short=0)"
             raise
 

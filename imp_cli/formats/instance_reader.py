@@ -10,9 +10,9 @@ from imp_cli.errors import InputError
 from imp_cli.formats.builder import ConstraintBuilder
 from imp_cli.formats.constraint_reader import ConstraintReader
 from imp_cli.formats.document import Node, read_document
-from imp_cli.formats.names import Names, OpenNames, checked_name, natural_key
+from imp_cli.formats.names import Names, OpenNames, checked_name, likely_slip, natural_key
 from imp_cli.formats.numbers import number_text, parse_value, quoted
-from imp_cli.formats.source import Source
+from imp_cli.formats.source import Source, warn
 from imp_cli.limits import Limits
 
 _KEYS = ("name", "description", "domain", "variables", "relations", "constraints")
@@ -55,6 +55,8 @@ def read_instance(source: Source, limits: Limits) -> tuple[Instance, Names]:
         scopes, relations = ConstraintReader(names, builder, tables).read(given["constraints"])
     if names.is_open:
         names = _in_natural_order(names.variables, scopes, relations)
+        if (doubt := likely_slip(names.variables)) is not None:
+            warn(source.name, f"{doubt}; list `variables` if that is not meant")
     name, description = (fields[key].text(key) if key in fields else "" for key in _KEYS[:2])
     # Only the path is kept: the parsed document is many times the size of the instance.
     line_of = partial(_line_of_constraint, source, limits)

@@ -42,12 +42,12 @@ def _writer(names: Sequence[str], order: Order) -> PolynomialWriter:
     return PolynomialWriter(names, order, Notation(" ", "{}^{{{}}}", _number))
 
 
-def _aligned(rows: Iterable[str]) -> Iterator[str]:
+def _aligned(rows: Iterable[str], ending: str = "") -> Iterator[str]:
     yield "\\begin{align*}\n"
     separator = ""
     for row in rows:
         yield separator + row
-        separator = " \\\\\n"
+        separator = ending + " \\\\\n"
     yield "\n\\end{align*}\n"
 
 
@@ -55,7 +55,7 @@ def latex_polynomials(
     polynomials: Iterable[Polynomial | Factored], variables: Sequence[str], order: Order
 ) -> Iterator[str]:
     text = _writer(latex_names(variables), order)
-    return _aligned(f"& {text(polynomial)}" for polynomial in polynomials)
+    return _aligned((f"& {text(polynomial)}" for polynomial in polynomials), ",")
 
 
 def latex_certificate(certificate: Certificate, instance: Instance) -> str:

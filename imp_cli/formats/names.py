@@ -39,6 +39,20 @@ def checked_name(name: object) -> str:
     )
 
 
+def likely_slip(names: list[str]) -> str | None:
+    """Among names that were never declared, one that looks like another or like a product."""
+    seen: dict[Spelling, str] = {}
+    known = set(names)
+    for name in names:
+        own = spelling(name.casefold())
+        if own[1:] and seen.setdefault(own, name) != name:
+            return f"{seen[own]} and {name} are taken as two variables"
+        factors = re.split(r"(?<=\d)(?=[^\W\d_])", name) if len(own) > 3 else []
+        if factors[1:] and known.issuperset(factors):
+            return f"{name} is taken as one variable, not as a product"
+    return None
+
+
 def nearest(word: str, candidates: Iterable[str]) -> str:
     """A hint to append to a message, or nothing."""
     from difflib import get_close_matches

@@ -5,6 +5,7 @@ from collections.abc import Iterator
 
 from imp_cli.algebra.polynomial import Polynomial, add_multiple
 from imp_cli.errors import ImpError, InputError
+from imp_cli.formats.ambiguities import refuse_two_dimensions
 from imp_cli.formats.expression import ExpressionParser
 from imp_cli.formats.names import Names
 from imp_cli.formats.source import Source
@@ -14,21 +15,23 @@ from imp_cli.limits import Limits
 # Patterns are compiled on first use, since most files need none of them.
 # Only these letters label: were any name allowed, the slip `x9 = 0` would be read as 0, a member.
 _LABEL = (
-    r"(?:(?:poly|ideal)[ \t]+\w+|Out\[\d+\]|(?P<entry>(?:_|[A-Za-z]\w*)\[\d+\])(?==\S)"
+    r"(?:(?:poly|ideal)[ \t]+\w+|Out\[\d+\](?://\w+)?"
+    r"|(?P<entry>(?:_|[A-Za-z]\w*)\[[\d,]+\])(?==\S)"
     r"|(?P<name>(?:[fghpqFGHPQIJo]|poly)(?:_?\d+|_\{\d+\}|\[\d+\]|[₀-₉]+)?)(?:\([\w, ]*\))?)"
     r"[ \t&]*:?=(?!=)"
 )
 _WRAPPER = r"(Poly|GroebnerBasis|Eq|[Ii]deal|[Mm]atrix) ?(?=[(\[{])"
 _TYPE_LINE = r"o\d+ : [^\n]*"
-_SAGE_RING = r"[ \t]*of (?:Multivariate|Univariate) Polynomial Ring[^\n]*"
-_AFTER_LIST = r"(?:[ \t]|\\right)*(?:[,;.$#\n)\]}]|\\[])]|\Z)"
+_SAGE_RING = r"of (?:Multi|Uni)variate Polynomial Ring .* over (?:Rational Field|Integer Ring)"
+_AFTER_LIST = r"(?:[ \t]|\\right|\\tag\{.*\})*(?:[,;.$#\n)\]}]|\\[])]|\Z)"
+_ONLY_RATIONAL = "only polynomials over ZZ or QQ can be read"
 _SEPARATORS = (BREAK, ";", ",", "$", ".")
 
 
 def read_polynomials(
     source: Source, names: Names, limits: Limits, each_line: bool = False
 ) -> list[Polynomial]:
-    _refuse_raised_exponents(source)
+    refuse_two_dimensions(source)
     tokens = Tokens(source, each_line=each_line)
     try:
         polynomials = list(_FileParser(tokens, names, limits).polynomials())
@@ -44,18 +47,6 @@ def read_polynomial(source: Source, names: Names, limits: Limits) -> Polynomial:
     if others:
         raise InputError(f"expected one polynomial, found {1 + len(others)}", source.name)
     return first
-
-
-def _refuse_raised_exponents(source: Source) -> None:
-    """Macaulay2 and SymPy's pprint put exponents on a line above, which would pass for numbers."""
-    for match in re.finditer(r"(?m)^( +[0-9][0-9 ]*)\n(?=(.*))", source.text):
-        column, below = len(match[1]) - len(match[1].lstrip()), match[2]
-        if re.fullmatch(r"[\w)] ?", below[column - 1 : column + 1]) and not below.strip().isdigit():
-            raise InputError(
-                "exponents stand on a line of their own here; paste the one-line form "
-                "(Macaulay2: toString, SymPy: print)",
-                *source.place(match.start() + column),
-            )
 
 
 class _FileParser(ExpressionParser):
@@ -75,12 +66,16 @@ class _FileParser(ExpressionParser):
                 tokens.fail("an ellipsis cannot be read; write out every term")
             elif not tokens.take(*_SEPARATORS) and not self._skip(_TYPE_LINE, "o"):
                 yield from self._statement()
-                if tokens.kind not in (*_SEPARATORS, END):
-                    tokens.unexpected("an operator or the end of the polynomial")
-                if tokens.kind == "." and tokens.source.text[tokens.end : tokens.end + 1].strip(
-                    " \n$"
-                ):
-                    tokens.fail("a full stop cannot multiply; write *")
+                self._require_end(in_math)
+
+    def _require_end(self, in_math: bool) -> None:
+        tokens, text = self.tokens, self.tokens.source.text
+        if tokens.kind not in (*_SEPARATORS, END):
+            tokens.unexpected("an operator or the end of the polynomial")
+        if tokens.kind == "." and text[tokens.end : tokens.end + 1].strip(" \n$"):
+            tokens.fail("a full stop cannot multiply; write *")
+        if in_math and tokens.kind == BREAK and self._match(r"\n\s*(?:[\w(]|\\left|\\frac)"):
+            tokens.fail("a line break never multiplies, even in LaTeX; write * or a comma")
 
     def _match(self, pattern: str) -> re.Match[str] | None:
         return re.compile(pattern).match(self.tokens.source.text, self.tokens.start)
@@ -93,6 +88,7 @@ class _FileParser(ExpressionParser):
 
     def _statement(self) -> Iterator[Polynomial]:
         self.short_form = False
+        self.tokens.statement_start = self.tokens.start
         if self.tokens.kind == WORD and self._has_equals_sign() and (label := self._match(_LABEL)):
             name = label["name"] or label["entry"]
             if not (name and self.names.is_like_a_variable(name)):
@@ -136,14 +132,15 @@ class _FileParser(ExpressionParser):
                 self._skip_generators()
         else:
             yield from self._list()
-            self._skip(_SAGE_RING, "of")
+            if tokens.text == "of" and not self._skip(_SAGE_RING, "of"):
+                tokens.fail(_ONLY_RATIONAL)
 
     def _skip_generators(self) -> None:
         """SymPy's `, x, y, domain='QQ'`. Any other option would change the meaning."""
         option = r"domain='(?:ZZ|QQ)(?:\[[\w,]+\])?'|order='\w+'|\w+"
         match = self._match(rf"(?:,\s*(?:{option})\s*)*(?=\))")
         if match is None:
-            self.tokens.fail("only polynomials over ZZ or QQ can be read")
+            self.tokens.fail(_ONLY_RATIONAL)
         self.tokens.jump(match.end(), ")")
 
     def _list(self) -> Iterator[Polynomial]:

@@ -31,6 +31,8 @@ class Source(NamedTuple):
 
     name: str
     text: str
+    # Whether some of its spaces were line breaks in a YAML file.
+    is_folded: bool = False
 
     @property
     def suffix(self) -> str:
@@ -42,18 +44,23 @@ class Source(NamedTuple):
         return self.name, self.text.count("\n", 0, offset) + 1, offset - line_start + 1
 
 
+class Folded(str):
+    """A YAML scalar whose line breaks have become spaces."""
+
+
 def warn(source: str, message: str, line: int | None = None) -> None:
     warnings.warn(str(InputError(message, source, line)), InputWarning, stacklevel=2)
 
 
 def from_text(name: str, text: str) -> Source:
+    is_folded = isinstance(text, Folded)
     if "\r" in text:
         text = text.replace("\r\n", "\n").replace("\r", "\n")
     if not text.isascii():
         # Marks also turn up inside a text, where files were concatenated.
         text = unicodedata.normalize("NFC", text.replace("\ufeff", ""))
         text = text.encode(errors="replace").decode()
-    return Source(name, text.removesuffix("\x1a"))
+    return Source(name, text.removesuffix("\x1a"), is_folded)
 
 
 def read_source(path: str, limits: Limits) -> Source:

@@ -6,20 +6,21 @@ from typing import NoReturn
 from imp_cli.errors import InputError
 from imp_cli.formats.names import NAME
 from imp_cli.formats.numbers import DECIMAL, quoted
-from imp_cli.formats.source import Source
+from imp_cli.formats.source import Source, warn
 
 NUMBER, WORD, RAISED, BREAK, END = "number", "word", "raised", "break", "end"
 CLOSERS = {"(": ")", "[": "]", "{": "}"}
 
 _BLANK = (
-    r"(?:[^\S\n]|[&\u200b\u2062]|\#[^\n]*|\\[,;:! \n]"
+    r"(?:[^\S\n]|[&\u200b\u2062]|\#[^\n]*|\\[,;:! \n]|\\(?:tag|label)\{[^{}\n]*\}"
     r"|\\(?:left|right|[bB]igg?[lr]?|q?quad|displaystyle|nonumber)(?![a-zA-Z]))*+"
 )
 _INDEX = r"\s*[0-9]+(?:\s*,\s*[0-9]+)*\s*"
 _TOKEN = re.compile(
     rf"{_BLANK}(?:(?P<{NUMBER}>{DECIMAL})"
     r"|(?P<symbol>\*\*|[=!<>:]=|\\[][(){}]|\$\$"
-    r"|\\(?:cdot|times|[dt]?frac|neq?|leq?|geq?|oplus|equiv)(?![a-zA-Z])|\\(?:begin|end)\{[a-z*]+\})"
+    r"|\\(?:cdot|times|[dt]?frac|neq?|leq?|geq?|oplus|equiv|[lr]angle)(?![a-zA-Z])"
+    r"|\\(?:begin|end)\{[a-z*]+\})"
     rf"|(?P<{WORD}>\\?{NAME}(?:(?<=_)\{{[\w, ]+\}}|"
     rf"(?:\[{_INDEX}\])+|(?:\({_INDEX}\))+)?)"
     rf"|(?P<{RAISED}>[⁻⁺]?[⁰¹²³⁴-⁹]+)|(?P<{BREAK}>\n|\\\\)|(?P<other>.)|(?P<{END}>\Z))"
@@ -33,6 +34,8 @@ _SPELLINGS = {
     "!=": ("≠", r"\ne", r"\neq"),
     "<=": ("≤", r"\le", r"\leq"),
     ">=": ("≥", r"\ge", r"\geq"),
+    "(": ("⟨", r"\langle"),
+    ")": ("⟩", r"\rangle"),
     "{": (r"\{",),
     "}": (r"\}",),
     "$": ("$$", r"\[", r"\]", r"\(", r"\)"),
@@ -43,6 +46,7 @@ _SPELLINGS = {
     "in": ("∈",),
 }
 _KINDS = {spelt: kind for kind, spellings in _SPELLINGS.items() for spelt in spellings}
+_BRACKET = r"#[^\n]*|([(\[{⟨]|\\langle)|([)\]}⟩]|\\rangle)"
 _ENDS_OPERAND = {NUMBER, WORD, RAISED, ")", "]", "}"}
 
 
@@ -58,12 +62,14 @@ class Tokens:
         self.open_brackets = 0
         self.kind = self.previous = BREAK
         self.text = ""
-        self.start = self.end = 0
+        self.start = self.end = self.previous_end = 0
         self.after_break = False
+        # Where the current polynomial began, for a warning about its continuation.
+        self.statement_start: int | None = None
         self.advance()
 
     def advance(self) -> None:
-        self.previous = self.kind
+        self.previous, self.previous_end = self.kind, self.end
         self._scan()
         self.after_break = self.kind == BREAK
         if not self.after_break or self._each_line:
@@ -77,7 +83,9 @@ class Tokens:
         if self.kind in ("+", "*") or self.text == "**":
             return
         if self.kind == "-":
-            if self.start > line_start and self.source.text[line_start - 1] == "\n":
+            indent = self.source.text[line_start : self.start]
+            if "&" in indent or (indent and self.source.text[line_start - 1] == "\n"):
+                self._warn_if_level(len(indent))
                 return
             self.fail(
                 "a line that begins with '-' could continue the polynomial above or start a new "
@@ -85,6 +93,18 @@ class Tokens:
                 "--each-line"
             )
         self.kind, self.text, (self.start, self.end) = BREAK, "\n", first_break
+
+    def _warn_if_level(self, indent: int) -> None:
+        """A list that is indented as a whole looks just like a continuation."""
+        text, start = self.source.text, self.statement_start
+        if start is None:
+            return
+        self.statement_start = None
+        before = text[text.rfind("\n", 0, start) + 1 : start]
+        if len(before) >= indent and not before.strip(" \t&"):
+            name, line, _ = self.source.place(self.start)
+            message = "this line is indented, so it continues the polynomial above; to start anew"
+            warn(name, f"{message}, end that one with ';' or use --each-line", line)
 
     def _scan(self) -> None:
         match = _TOKEN.match(self.source.text, self.end)
@@ -123,7 +143,7 @@ class Tokens:
     def closer_offset(self, opener: int) -> int:
         """The offset just past the bracket that closes the one at `opener`."""
         depth = 0
-        for match in re.compile(r"#[^\n]*|([(\[{])|([)\]}])").finditer(self.source.text, opener):
+        for match in re.compile(_BRACKET).finditer(self.source.text, opener):
             depth += bool(match[1]) - bool(match[2])
             if not depth:
                 return match.end()

@@ -11,7 +11,7 @@ import yaml
 
 from imp_cli.errors import ImpError, InputError, LimitError
 from imp_cli.formats.numbers import quoted
-from imp_cli.formats.source import Source
+from imp_cli.formats.source import Folded, Source
 from imp_cli.limits import NESTING, Budget, Limits, nested_too_deeply
 
 _LOADER = getattr(yaml, "CBaseLoader", yaml.BaseLoader)
@@ -77,6 +77,8 @@ class _Builder:
         if kind is yaml.ScalarEvent:
             value = event.value if event.value or event.style else None
             self._size += len(event.value) // 8
+            if " " in event.value and _is_folded(event):
+                value = Folded(value)
         elif kind is yaml.SequenceStartEvent:
             value = self._sequence(depth + 1)
         else:
@@ -127,6 +129,11 @@ class _Builder:
         return mapping
 
 
+def _is_folded(event: Any) -> bool:
+    breaks: int = event.end_mark.line - event.start_mark.line
+    return event.style != "|" and breaks > (2 if event.style == ">" else 0)
+
+
 def _syntax_error(source: Source, error: yaml.YAMLError) -> ImpError:
     mark = getattr(error, "problem_mark", None)
     if mark is None:
@@ -142,6 +149,10 @@ def _syntax_error(source: Source, error: yaml.YAMLError) -> ImpError:
     cause = f"invalid YAML: {getattr(error, 'problem', '')}"
     if re.match(r"[ -]*\t", line):
         cause = "a tab indents this line; YAML allows only spaces"
+    elif line.startswith("```"):
+        cause = "a Markdown fence is no part of YAML; remove it"
+    elif any("\xa0" in near for near in lines[max(0, mark.line - 1) : mark.line + 1]):
+        cause += "; YAML does not take the no-break space here for a space"
     elif context is not None and context.line != mark.line:
         cause += f" ({getattr(error, 'context', '')} from line {context.line + 1})"
     elif re.search(r"\[.*\bin *\{", line):

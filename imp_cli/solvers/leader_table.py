@@ -54,7 +54,8 @@ class LeaderTable(Generic[Signature]):
             stem = leaders[signature]
             variables = self._variables_beyond(stem)
             if budget is not None:
-                budget.spend(len(variables))
+                # Longer leaders take more memory.
+                budget.spend(len(variables) * max(1, (len(stem) + 1) // 2))
             for variable in variables:
                 extended = extend(signature, variable)
                 monomial = (variable, *stem) if at_front else (*stem, variable)

@@ -123,7 +123,7 @@ class MinoritySolver(LeaderSolver):
         half = (len(monomial) + 1) // 2
         for size in range(2, half + 1):
             # Charged even when the level is there, so that earlier questions change no answer.
-            budget.spend(len(levels[size - 1]) * len(levels[1]) // size)
+            budget.spend(len(levels[size - 1]) * len(levels[1]) // min(size, 3))
             if len(levels) == size:
                 self._table.grow()
         if len(leaders.get(target, monomial * 2)) <= half:
