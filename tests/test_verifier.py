@@ -117,6 +117,33 @@ def test_a_short_certificate_cannot_ask_for_endless_work():
         helpers.verify(loaded, MEMBER | {"polynomial": "0", "terms": [], "lemmas": [lemma]})
 
 
+HIGH = "*".join(f"x{i}^1000" for i in range(1, 31))
+
+
+@pytest.mark.parametrize(
+    ("g", "basis", "rule"),
+    [
+        (HIGH, "reduced", "cases"),
+        (HIGH, "local", "signs"),
+        (HIGH.replace("^1000", ""), "local", "signs"),
+    ],
+    ids=["reduced", "powers in signs", "product in signs"],
+)
+def test_high_degrees_count_as_work(g, basis, rule):
+    loaded = helpers.session({"variables": 30, "constraints": ["x1 xor x2 = 0"]}, search=10_000)
+    term = {"h": "1", "g": g, "by": rule, "from": [1]}
+    with pytest.raises(UndecidedError, match="`search`"):
+        helpers.verify(
+            loaded, MEMBER | {"polynomial": g, "basis": basis, "terms": [term], "lemmas": []}
+        )
+
+
+def test_brackets_cannot_hide_many_terms():
+    assert verify(polynomial="(x - z)*(2 - 1)")
+    with pytest.raises(InputError, match="must be written expanded"):
+        verify(polynomial="(x + y + z)^30")
+
+
 def test_verify_loads_no_solver(file):
     instance = INSTANCES / "colouring.yaml"
     proof = file("proof.yaml", helpers.process("check", instance, "-e", "a - c").stdout)

@@ -4,14 +4,16 @@ A monomial is the ascending tuple of its variables' indices, with repeats: x0Â²Â
 A polynomial maps monomials to nonzero coefficients, so the zero polynomial is the empty dict.
 """
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from fractions import Fraction
 from math import lcm
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 Rational = int | Fraction
 Monomial = tuple[int, ...]
 Polynomial = dict[Monomial, Rational]
+
+Owner = TypeVar("Owner")
 
 
 class Factored(NamedTuple):
@@ -70,6 +72,19 @@ def product(factors: Iterable[Polynomial], scale: Rational = 1) -> Polynomial:
 
 def degree(polynomial: Polynomial) -> int:
     return max(map(len, polynomial), default=0)
+
+
+def size_of(polynomial: Polynomial) -> int:
+    """The number of terms, where one of high degree counts as several."""
+    return len(polynomial) + sum(map(len, polynomial)) // 16
+
+
+def split_by(monomial: Monomial, owner_of: Callable[[int], Owner]) -> dict[Owner, Monomial]:
+    """A monomial as one factor for each owner of its variables."""
+    factors: dict[Owner, list[int]] = {}
+    for variable in monomial:
+        factors.setdefault(owner_of(variable), []).append(variable)
+    return {owner: tuple(factor) for owner, factor in factors.items()}
 
 
 def variables_of(polynomial: Polynomial) -> tuple[int, ...]:

@@ -11,6 +11,7 @@ from math import prod
 from imp_cli.algebra.polynomial import (
     Polynomial,
     add_term,
+    size_of,
     substitute,
     variables_of,
     without_denominators,
@@ -126,7 +127,7 @@ class Rules:
                 fixed[scope[depth]] = possible.get(scope[depth], self._all).bit_length() - 1
                 depth += 1
             if rest_of_g is not None:
-                self._budget.spend(len(rest_of_g))
+                self._budget.spend(size_of(rest_of_g))
                 rest_of_g = substitute(rest_of_g, {x: self._domain[v] for x, v in fixed.items()})
                 if not rest_of_g:
                     continue
@@ -161,7 +162,7 @@ class Rules:
             "the parity equation must count the greater values",
         )
         for variable in variables_of(g):
-            self._budget.spend(len(g))
+            self._budget.spend(6 * size_of(g))
             low, high = (substitute(g, {variable: self._domain[v]}) for v in pairs[variable])
             # 2g = (low + high) + s·(low - high). From here on the variable stands for its sign.
             g = {}

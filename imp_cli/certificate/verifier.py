@@ -4,15 +4,21 @@ A member is proved by f = Σ h·g with every g zero on all solutions; a non-memb
 which f is not zero. The rules that derive lemmas are in rules.py.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from functools import cache, cached_property
 
-from imp_cli.algebra.orders import Order
-from imp_cli.algebra.polynomial import Monomial, Polynomial, add_product, evaluate, variables_of
+from imp_cli.algebra.polynomial import (
+    Monomial,
+    Polynomial,
+    add_product,
+    evaluate,
+    size_of,
+    variables_of,
+)
 from imp_cli.certificate.model import MEMBER, REDUCED, Certificate
 from imp_cli.certificate.rules import Constraint, Rules, require
 from imp_cli.csp.facts import Step
-from imp_cli.csp.instance import Instance, Row
+from imp_cli.csp.instance import Instance, Row, Table
 from imp_cli.errors import InvalidCertificateError
 from imp_cli.limits import Budget, Limits
 
@@ -34,6 +40,7 @@ class Verifier:
 
     def verify(self, certificate: Certificate) -> None:
         """Raise InvalidCertificateError at the first step that fails."""
+        budget = Budget(self._limits, "search", "checking the certificate")
         if certificate.verdict == MEMBER:
             require(certificate.remainder == {}, "a member needs the remainder 0")
             require(certificate.witness is None, "a member has no witness")
@@ -45,8 +52,10 @@ class Verifier:
             require(not certificate.terms, "terms without a remainder state nothing")
         else:
             self._check_identity(certificate, certificate.remainder)
-            _check_division(certificate, certificate.remainder)
-        self._check_derivations(certificate)
+            _check_division(certificate)
+            if certificate.basis == REDUCED:
+                _check_reduced(certificate, certificate.remainder, budget)
+        self._check_derivations(certificate, budget)
 
     def _check_witness(self, certificate: Certificate) -> None:
         instance, f = self._instance, certificate.polynomial
@@ -83,19 +92,20 @@ class Verifier:
         return constraints
 
     def _check_identity(self, certificate: Certificate, remainder: Polynomial) -> None:
-        size = len(certificate.polynomial) + sum(len(h) + len(g) for h, g, _ in certificate.terms)
-        budget = Budget(self._limits, "terms", "expanding the sum of h*g", 64 * size)
-        budget.spend(sum(len(h) * len(g) for h, g, _ in certificate.terms))
+        f, what = certificate.polynomial, "expanding the sum of h*g"
+        products = sum(
+            max(size_of(h) * len(g), len(h) * size_of(g)) for h, g, _ in certificate.terms
+        )
+        Budget(self._limits, "terms", what, 128 * size_of(f)).spend(products)
         total = dict(remainder)
         for h, g, _ in certificate.terms:
             add_product(total, h, g)
-            self._limits.require("terms", len(total) - size, "expanding the sum of h*g")
-        require(total == certificate.polynomial, "the sum of h*g and the remainder is not f")
+            self._limits.require("terms", len(total) - len(f), what)
+        require(total == f, "the sum of h*g and the remainder is not f")
 
-    def _check_derivations(self, certificate: Certificate) -> None:
+    def _check_derivations(self, certificate: Certificate, budget: Budget) -> None:
         instance, lemmas = self._instance, certificate.lemmas
         given = len(instance.scopes)
-        budget = Budget(self._limits, "search", "checking the lemmas")
         rules = Rules(instance, budget, self._valid_shapes)
         proved: list[Constraint] = []
         cited: set[int] = set()
@@ -112,8 +122,9 @@ class Verifier:
             return [(scopes[i], relations[i]) if i < given else proved[i - given] for i in facts]
 
         for number, (scope, relation, step) in enumerate(lemmas, 1):
+            size = len(scope) + (len(relation.rows) if isinstance(relation, Table) else 0)
             try:
-                rules.check_lemma((scope, relation), step.rule, premises_of(step, len(scope)))
+                rules.check_lemma((scope, relation), step.rule, premises_of(step, size))
             except InvalidCertificateError as failure:
                 raise InvalidCertificateError(f"lemma L{number}: {failure}") from None
             proved.append((scope, relation))
@@ -132,8 +143,8 @@ def _differences(one: Row, other: Row, piece: int = 64) -> Iterator[int]:
             yield from (i for i in range(start, min(start + piece, len(one))) if one[i] != other[i])
 
 
-def _check_division(certificate: Certificate, remainder: Polynomial) -> None:
-    """Check what `order` and `basis` say about the polynomials that are shown."""
+def _check_division(certificate: Certificate) -> None:
+    """Check what `order` says about the polynomials that are shown."""
     order, f = certificate.order, certificate.polynomial
     ceiling = order.descending(order.lead(f)) if f else None
     seen = set()
@@ -145,25 +156,32 @@ def _check_division(certificate: Certificate, remainder: Polynomial) -> None:
         seen.add(frozenset(g.items()))
         top = order.descending(tuple(sorted(lead + order.lead(h))))
         require(ceiling is not None and top >= ceiling, f"h*g of term {number} exceeds f")
-    if certificate.basis == REDUCED:
-        _check_reduced([g for _, g, _ in certificate.terms], remainder, order)
 
 
-def _check_reduced(elements: Sequence[Polynomial], remainder: Polynomial, order: Order) -> None:
+def _check_reduced(certificate: Certificate, remainder: Polynomial, budget: Budget) -> None:
+    order, elements = certificate.order, [term.g for term in certificate.terms]
     leads = [order.lead(g) for g in elements]
-    distinct = set(leads)
-    require(len(distinct) == len(leads), "the basis is not reduced: two g share a leading monomial")
-    prefixes = {lead[:end] for lead in leads for end in range(len(lead) + 1)}
+    # A trie of the leading monomials, whose nodes are numbers; the root is 0.
+    children: dict[tuple[int, int], int] = {}
+    ends = set()
+    for lead in leads:
+        node = 0
+        for variable in lead:
+            node = children.setdefault((node, variable), len(children) + 1)
+        ends.add(node)
 
-    def leads_dividing(monomial: Monomial) -> set[Monomial]:
-        divisors: set[Monomial] = {()}
+    def leads_dividing(monomial: Monomial) -> int:
+        budget.left += _STEPS_PER_ITEM
+        reached = {0}
         for variable in monomial:
-            divisors |= {(*divisor, variable) for divisor in divisors} & prefixes
-        return divisors & distinct
+            budget.spend(len(reached) // 4)
+            reached |= {children.get((node, variable), 0) for node in reached}
+        return len(reached & ends)
 
     tails = {monomial for g, lead in zip(elements, leads) for monomial in g if monomial != lead}
     require(
-        all(leads_dividing(lead) == {lead} for lead in leads)
+        len(ends) == len(leads)
+        and all(leads_dividing(lead) == 1 for lead in leads)
         and not any(map(leads_dividing, tails.union(remainder))),
         "the basis is not reduced: a leading monomial divides another term",
     )

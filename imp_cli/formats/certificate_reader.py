@@ -17,12 +17,12 @@ from imp_cli.errors import ImpError, InputError, InvalidCertificateError, Unknow
 from imp_cli.formats.builder import Constraint, ConstraintBuilder
 from imp_cli.formats.certificate_writer import AUXILIARY
 from imp_cli.formats.document import Node, read_documents
-from imp_cli.formats.expression import ExpressionParser
+from imp_cli.formats.expression import ExpressionParser, expansion_budget
 from imp_cli.formats.names import Names
 from imp_cli.formats.numbers import parse_value, quoted
 from imp_cli.formats.source import Source
 from imp_cli.formats.tokens import END, Tokens
-from imp_cli.limits import Limits
+from imp_cli.limits import Budget, Limits
 
 _REQUIRED = ("verdict", "format", "polynomial", "solvers", "order", "basis")
 _OPTIONAL = ("terms", "remainder", "witness", "value", "lemmas")
@@ -31,13 +31,14 @@ _LEMMA_KEYS = [
     {"id", "by", "from", *claim} for claim in (["clause"], ["xor", "equals"], ["scope", "tuples"])
 ]
 _NO_SUCH_FACT = -1
+_NO_EXPANSION = Limits(terms=0)
 
 
 def read_certificates(source: Source, instance: Instance, limits: Limits) -> Iterator[Certificate]:
     documents = read_documents(source, limits)
     if not documents:
         raise InputError("there is no certificate here", source.name)
-    reader = _Reader(instance, limits)
+    reader = _Reader(instance, limits, expansion_budget(source, limits))
     for document in documents:
         try:
             yield reader.certificate(document)
@@ -46,7 +47,8 @@ def read_certificates(source: Source, instance: Instance, limits: Limits) -> Ite
 
 
 class _Reader:
-    def __init__(self, instance: Instance, limits: Limits) -> None:
+    def __init__(self, instance: Instance, limits: Limits, budget: Budget) -> None:
+        self._budget = budget
         self._instance = instance
         self._limits = limits
         self._names = Names(instance.variables, lenient=False)
@@ -91,11 +93,16 @@ class _Reader:
     def _polynomial(self, text: Any) -> Polynomial:
         if not isinstance(text, str) or "#" in text or "\n" in text.strip():
             raise InputError(f"expected a polynomial on one line, found {quoted(text)}")
+        # The verifier allows work in proportion to the terms, so a text may not hide many.
+        has_brackets = re.search(r"[(\[{⟨\\]", text)
+        budget = Budget(_NO_EXPANSION, "terms", "", len(text)) if has_brackets else self._budget
         try:
             tokens = Tokens(Source("", text.strip()))
-            polynomial = ExpressionParser(tokens, self._names, self._limits).sum()
+            polynomial = ExpressionParser(tokens, self._names, self._limits, budget).sum()
             tokens.expect(END, "the end of the polynomial")
         except ImpError as error:
+            if has_brackets and budget.left < 0:
+                raise InputError(f"{quoted(text)} must be written expanded") from None
             raise type(error)(f"in {quoted(text)}: {error.cause}") from None
         return polynomial
 

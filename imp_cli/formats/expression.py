@@ -22,6 +22,7 @@ from imp_cli.errors import UnknownNameError
 from imp_cli.formats.ambiguities import doubt_about_product, may_be_decimal_comma
 from imp_cli.formats.names import Names
 from imp_cli.formats.numbers import parse_decimal, quoted
+from imp_cli.formats.source import Source
 from imp_cli.formats.tokens import CLOSERS, END, NUMBER, RAISED, WORD, Tokens
 from imp_cli.limits import NESTING, Budget, Limits, nested_too_deeply
 
@@ -37,14 +38,20 @@ _FUNCTIONS = frozenset({"sin", "cos", "tan", "exp", "log", "ln", "sqrt", "abs", 
 _STARTS_FACTOR = {WORD, NUMBER, "frac", "(", "[", "{"}
 
 
+def expansion_budget(source: Source, limits: Limits) -> Budget:
+    return Budget(limits, "terms", "expanding the polynomial", len(source.text))
+
+
 class ExpressionParser:
-    def __init__(self, tokens: Tokens, names: Names, limits: Limits) -> None:
+    def __init__(
+        self, tokens: Tokens, names: Names, limits: Limits, budget: Budget | None = None
+    ) -> None:
         self.tokens = tokens
         self.names = names
         self.limits = limits
         # Singular prints x^2*y as x2y where all variables are single letters.
         self.short_form = False
-        self._budget = Budget(limits, "terms", "expanding the polynomial", len(tokens.source.text))
+        self._budget = budget or expansion_budget(tokens.source, limits)
         self._factors: dict[str, list[int]] = {}
         self._coefficients: dict[str, Rational] = {}
 

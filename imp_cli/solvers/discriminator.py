@@ -18,6 +18,7 @@ from imp_cli.algebra.polynomial import (
     evaluate,
     linear,
     multiply,
+    split_by,
     variables_of,
 )
 from imp_cli.csp.facts import CASES, Fact, Step
@@ -132,10 +133,7 @@ class DiscriminatorSolver:
         return self._divisor
 
     def _divisor(self, monomial: Monomial) -> Element | None:
-        factors: dict[VariableClass, Monomial] = {}
-        for variable in monomial:
-            owner = self._class_of(variable)
-            factors[owner] = (*factors.get(owner, ()), variable)
+        factors = split_by(monomial, self._class_of)
         for owner, factor in factors.items():
             if (lead := self._ideal(owner).lead_dividing(factor)) is not None:
                 return self._class_element(owner, lead)

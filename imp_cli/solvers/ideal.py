@@ -1,13 +1,13 @@
 """The ideal of an instance's solutions. Bases on disjoint variables unite into its basis."""
 
 from collections.abc import Callable, Iterator, Mapping
-from functools import cached_property
+from functools import cached_property, partial
 from heapq import merge
 from typing import TYPE_CHECKING
 
 from imp_cli.algebra.division import Division, divide
 from imp_cli.algebra.orders import Order
-from imp_cli.algebra.polynomial import Factored, Monomial, Polynomial, degree
+from imp_cli.algebra.polynomial import Factored, Monomial, Polynomial, degree, split_by
 from imp_cli.csp.facts import Fact
 from imp_cli.csp.instance import Instance, values_in
 from imp_cli.csp.parts import Part, connected_parts
@@ -151,9 +151,10 @@ class Ideal:
         self, f: Polynomial, listings: Listings, new_budget: Callable[[], Budget] | None
     ) -> Division[Element]:
         """Divide by the reduced basis, or without a budget for searches, by a local one."""
+        owner_of = partial(self.owner, listings=listings)
         local: dict[PartBasis | int, list[Monomial]] = {}
         for monomial in () if new_budget else f:
-            for owner, factor in self._factors(monomial, listings).items():
+            for owner, factor in split_by(monomial, owner_of).items():
                 local.setdefault(owner, []).append(factor)
         finders: dict[PartBasis, FindDivisor] = {}
         found: dict[Monomial, Element | None] = {}
@@ -168,7 +169,7 @@ class Ideal:
             return finders[owner](factor)
 
         def find_divisor(monomial: Monomial) -> Element | None:
-            for owner, factor in self._factors(monomial, listings).items():
+            for owner, factor in split_by(monomial, owner_of).items():
                 if factor not in found:
                     found[factor] = divisor_of(owner, factor)
                 if found[factor] is not None:
@@ -182,13 +183,6 @@ class Ideal:
             except StartAgain:
                 finders.clear()
                 found.clear()
-
-    def _factors(self, monomial: Monomial, listings: Listings) -> dict[PartBasis | int, Monomial]:
-        factors: dict[PartBasis | int, Monomial] = {}
-        for variable in monomial:
-            owner = self.owner(variable, listings)
-            factors[owner] = (*factors.get(owner, ()), variable)
-        return factors
 
     def normal_form(self, f: Polynomial) -> Polynomial:
         if self.unsatisfiable or (self.hard_parts and not self._remainder(f, {})):
