@@ -112,6 +112,27 @@ def test_a_saved_file_reads_like_a_clean_one(imp, file, content):
     assert imp("basis", "-", stdin=content)[:2] == (0, BASIS)
 
 
+@pytest.mark.parametrize("domain", [[0, 1], [0, 1, 2]])
+@pytest.mark.parametrize("declared", [True, False])
+def test_a_repeated_pattern_means_what_it_means_alone(domain, declared):
+    patterns = [
+        "{} = 2*{} + 1 mod 3",
+        "{} != 0 or {} in {{1}}",
+        "{} - 2x < {}",
+        "{}^2 <= {}",
+    ]
+    if domain == [0, 1]:
+        patterns += ["{} or not {}", "{} xor -{} = 1", "{} or true or {}", "{} + {} = 1 mod 2"]
+    head = {"domain": domain} | ({"variables": list("exy")} if declared else {})
+
+    def read(*texts):
+        instance = helpers.session(head | {"constraints": ["e + x + y >= 0", *texts]}).instance
+        return list(zip(instance.scopes, instance.relations))[1:]
+
+    texts = [pattern.format(*pair) for pattern in patterns for pair in product("yxe", repeat=2)]
+    assert read(*texts) == [read(text)[0] for text in texts]
+
+
 def test_a_legacy_code_page_is_announced(imp, file):
     assert ":1: this is not UTF-8" in imp("basis", file("i.yaml", CLEAN.encode("cp1252"))).err
 

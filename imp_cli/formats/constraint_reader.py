@@ -8,6 +8,7 @@ from typing import Any
 from imp_cli.csp.instance import Relation, Scope, Table, normalised
 from imp_cli.errors import ImpError, InputError
 from imp_cli.formats.builder import Constraint, ConstraintBuilder
+from imp_cli.formats.constraint_patterns import ConstraintPatterns
 from imp_cli.formats.constraint_text import Congruence, congruence_table, parse_constraint
 from imp_cli.formats.document import Node
 from imp_cli.formats.names import Names, nearest
@@ -48,6 +49,7 @@ class ConstraintReader:
         self._names = names
         self._builder = builder
         self._relations = relations
+        self._patterns = ConstraintPatterns(names, builder)
         self._literals = _Literals(names)
         self._forms: dict[tuple[str, ...], Callable[[dict[str, Any]], Constraint]] = {}
 
@@ -174,8 +176,8 @@ class ConstraintReader:
     def _from_text(self, text: Any) -> Constraint | Congruence:
         if not isinstance(text, str):
             raise InputError(f"expected a constraint as text or a mapping, found {quoted(text)}")
-        if (simple := self._simple_boolean(text.split())) is not None:
-            return simple
+        if "(" not in text:
+            return self._patterns.parse(text)
         if text.count("(") != text.count(")") and re.fullmatch(r"\w+\(\s*\w+", text):
             raise InputError(
                 f"{quoted(text)} is cut short: inside [...] YAML splits it at each comma. "
@@ -189,21 +191,6 @@ class ConstraintReader:
             if name in self._relations and name not in self._names.index:
                 raise InputError(f"in {quoted(text)}: the relation {name} must stand alone")
         return parse_constraint(text, self._names, self._builder)
-
-    def _simple_boolean(self, words: list[str]) -> Constraint | None:
-        """`a xor b = 1` and `a or not b`, of which large instances consist, without the parser."""
-        index = self._names.index
-        if len(words) > 3 and words[-2] == "=" and words[-1] in _BITS:
-            operands, joints = words[:-2:2], words[1:-2:2]
-            if len(words) % 2 and set(joints) == {"xor"} and all(map(index.__contains__, operands)):
-                return self._builder.parity([2 * index[x] + 1 for x in operands], _BITS[words[-1]])
-        elif "or" in words:
-            operands = " ".join(words).replace(" or not ", " or -").split(" or ")
-            if operands[0].startswith("not "):
-                operands[0] = "-" + operands[0][4:]
-            if all(operand.removeprefix("-") in index for operand in operands):
-                return self._builder.clause(self._literal_list(operands))
-        return None
 
 
 def _as_list(written: Any, what: str) -> list[Any]:

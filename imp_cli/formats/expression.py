@@ -34,7 +34,7 @@ _PLAIN_TERM = re.compile(
 )
 _PLAIN_FRACTION = re.compile(r"\{([0-9]{1,99})\}\{([1-9][0-9]{0,99})\}")
 _POWER_THEN_INDEX = re.compile(r"\^([0-9]|\{[0-9]{1,9}\})_([0-9]+|\{[\w, ]+\})")
-_FUNCTIONS = frozenset({"sin", "cos", "tan", "exp", "log", "ln", "sqrt", "abs", "min", "max"})
+FUNCTIONS = frozenset({"sin", "cos", "tan", "exp", "log", "ln", "sqrt", "abs", "min", "max"})
 _STARTS_FACTOR = {WORD, NUMBER, "frac", "(", "[", "{"}
 
 
@@ -295,7 +295,7 @@ class ExpressionParser:
     def _read_word(self, word: str, is_called: bool) -> list[int]:
         tokens, names = self.tokens, self.names
         stem = word.partition("(")[0]
-        is_function = stem.lstrip("\\").lower() in _FUNCTIONS and stem not in names.index
+        is_function = stem.lstrip("\\").lower() in FUNCTIONS and stem not in names.index
         if is_function and (is_called or not names.is_open):
             tokens.fail(f"{quoted(stem)} is a function, and a polynomial has none")
         if is_called and names.is_open:
