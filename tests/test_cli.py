@@ -155,7 +155,7 @@ def test_users_text_stays_text(imp, file):
     label = r'label="[red]a[/] \"b\" \\N <c> &amp;amp; \\x1b[2J\\n: }";'
     assert label in imp("classify", instance, "--format", "dot").out
     assert (
-        r"f &= \mathit{a\_b\_c} \textit{é}_{2}"
+        r"f &= \mathit{a\_b\_c}\,\textit{é}_{2}"
         in imp("check", instance, "-e", "a_b_c*é2", "--format", "latex").out
     )
 

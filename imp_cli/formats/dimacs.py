@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 from functools import partial
-from itertools import islice
+from itertools import filterfalse, islice
 from typing import NamedTuple
 
 from imp_cli.csp.instance import Instance
@@ -15,7 +15,7 @@ from imp_cli.limits import Limits
 
 _XOR = "x"
 _COMMENT = re.compile(r"c(?<![^\s0-9]c)[^\n]*")
-_LITERAL = r"-?[0-9]{1,18}"
+_LITERAL = re.compile(r"-?0{0,9}[1-9][0-9]{0,17}")
 
 # The words of one clause without its closing zero; those of a parity equation begin with _XOR.
 Words = list[str]
@@ -98,10 +98,10 @@ def _header_and_body(source: Source) -> tuple[_Header | None, str]:
 def _literals(source: Source, body: str, words: set[str]) -> dict[str, int]:
     """Each distinct literal as twice its variable's index, plus 1 unless it is negated."""
     words -= {"0", _XOR}
-    if not re.fullmatch(rf"(?:(?!-?0+ ){_LITERAL} )*+", "".join([word + " " for word in words])):
+    if faulty := set(filterfalse(_LITERAL.fullmatch, words)):
         for number, line in enumerate(body.split("\n"), 1):
             for word in line.split():
-                if word in words and not (re.fullmatch(_LITERAL, word) and int(word)):
+                if word in faulty:
                     what = "a second header" if word == "p" else quoted(word)
                     raise InputError(
                         f"expected a literal such as 3 or -3, found {what}", source.name, number

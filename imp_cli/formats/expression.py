@@ -29,8 +29,8 @@ from imp_cli.limits import NESTING, Budget, Limits, nested_too_deeply
 # A term as imp prints it, with the sign of the next. Long polynomials are nearly all like this.
 _PLAIN_FACTOR = r"[A-Za-z_][A-Za-z0-9_]*+(?:\^[0-9]{1,2})?"
 _PLAIN_TERM = re.compile(
-    r"(?=\w)(?:([0-9]{1,99}+(?:/[1-9][0-9]{0,99}+)?+)(?:\*(?=[A-Za-z_])|(?!\w)))?"
-    rf"({_PLAIN_FACTOR}(?:\*{_PLAIN_FACTOR})*+)? *(?:([-+]) *|(?=\))|\Z)"
+    r"(?=\w)(?:([0-9]{1,99}+(?>(?:/[1-9][0-9]{0,99})?))(?:\*(?=[A-Za-z_])|(?!\w)))?"
+    rf"({_PLAIN_FACTOR}(?>(?:\*{_PLAIN_FACTOR})*))? *(?:([-+]) *|(?=\))|\Z)"
 )
 _PLAIN_FRACTION = re.compile(r"\{([0-9]{1,99})\}\{([1-9][0-9]{0,99})\}")
 _POWER_THEN_INDEX = re.compile(r"\^([0-9]|\{[0-9]{1,9}\})_([0-9]+|\{[\w, ]+\})")

@@ -18,7 +18,7 @@ from imp_cli.limits import Limits
 _KEYS = ("name", "description", "domain", "variables", "relations", "constraints")
 _DIMACS_SUFFIXES = (".cnf", ".dimacs", ".xcnf", ".xnf")
 _DIMACS_HEADER = (
-    r"(?:[ \t]*+(?:c(?!onstraints\s*:)[^\n]*+)?\n)*+[ \t]*p[ \t]+[a-zA-Z]*(?:cnf|CNF)\b"
+    r"(?>(?:[ \t]*+(?:c(?!onstraints\s*:)[^\n]*+)?\n){0,100000})[ \t]*p[ \t]+[a-zA-Z]*(?:cnf|CNF)\b"
 )
 
 

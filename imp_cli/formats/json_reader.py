@@ -11,7 +11,7 @@ from imp_cli.formats.source import Source
 from imp_cli.limits import nested_too_deeply
 
 _BLANK = re.compile(r"[ \t\n]*")
-_STRUCTURE = r'"(?:[^"\\]|\\.)*+"|[][{},]'
+_STRUCTURE = r'"(?>(?:[^"\\]+|\\.)*)"|[][{},]'
 
 
 class _DuplicateKeyError(ValueError):

@@ -39,7 +39,9 @@ def latex_names(variables: Sequence[str]) -> list[str]:
 
 
 def _writer(names: Sequence[str], order: Order) -> PolynomialWriter:
-    return PolynomialWriter(names, order, Notation(" ", "{}^{{{}}}", _number))
+    # LaTeX sets no space between factors, which would run longer names together.
+    times = r"\," if any(name.startswith("\\") for name in names) else " "
+    return PolynomialWriter(names, order, Notation(times, "{}^{{{}}}", _number))
 
 
 def _aligned(rows: Iterable[str], ending: str = "") -> Iterator[str]:

@@ -12,8 +12,8 @@ NUMBER, WORD, RAISED, BREAK, END = "number", "word", "raised", "break", "end"
 CLOSERS = {"(": ")", "[": "]", "{": "}"}
 
 _BLANK = (
-    r"(?:[^\S\n]|[&\u200b\u2062]|\#[^\n]*|\\[,;:! \n]|\\(?:tag|label)\{[^{}\n]*\}"
-    r"|\\(?:left|right|[bB]igg?[lr]?|q?quad|displaystyle|nonumber)(?![a-zA-Z]))*+"
+    r"(?>(?:[^\S\n]|[&\u200b\u2062]|\#[^\n]*|\\[,;:! \n]|\\(?:tag|label)\{[^{}\n]*\}"
+    r"|\\(?:left|right|[bB]igg?[lr]?|q?quad|displaystyle|nonumber)(?![a-zA-Z]))*)"
 )
 _INDEX = r"\s*[0-9]+(?:\s*,\s*[0-9]+)*\s*"
 _TOKEN = re.compile(

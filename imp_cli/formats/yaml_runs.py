@@ -12,25 +12,33 @@ from typing import Any
 from imp_cli.formats.json_reader import DECODER
 
 _PLACEHOLDER = "imp-run-"
+# The matcher holds memory for each item of a run.
+_LONGEST_RUN = 1000
 
 _WORD = r"-?[A-Za-z0-9_][A-Za-z0-9_./=!+-]*+"
 _SCALAR = rf"""(?:{_WORD}|'{_WORD}'|"[A-Za-z0-9_ ^*/+=!#.-]*+")"""
 _KEY = r"[a-z]{1,20}+:"
 
 
+def _more(pattern: str, most: int | None = None) -> str:
+    """Any number of a pattern, with no going back into it."""
+    return f"(?>(?:{pattern}){{0,{most or ''}}})"
+
+
 def _list_of(item: str) -> str:
-    return rf"\[(?:{item}(?:, ?{item})*+)?\]"
+    return rf"\[(?:{item}{_more(', ?' + item)})?\]"
 
 
 _VALUE = rf"(?:{_SCALAR}|{_list_of(f'(?:{_SCALAR}|{_list_of(_SCALAR)})')})"
-_FLOW_ITEM = rf"- \{{{_KEY} {_VALUE}(?:, {_KEY} {_VALUE})*+\}}\n"
-_BLOCK_ROW = rf"- {_SCALAR}\n(?:\1    - {_SCALAR}\n)*+"
-_BLOCK_FIELD = rf"{_KEY}(?: {_VALUE}\n|\n(?:\1  - (?:{_BLOCK_ROW}|{_VALUE}\n))++)"
-_BLOCK_ITEM = rf"- {_BLOCK_FIELD}(?:\1  {_BLOCK_FIELD})*+(?!\1 )"
-_RUN = re.compile(
-    rf"^( *+)(?=- )(?:({_FLOW_ITEM}(?:\1{_FLOW_ITEM})*+)|{_BLOCK_ITEM}(?:\1{_BLOCK_ITEM})*+)",
-    re.MULTILINE,
+_FLOW_ITEM = rf"- \{{{_KEY} {_VALUE}{_more(f', {_KEY} {_VALUE}')}\}}\n"
+_BLOCK_ROW = rf"- {_SCALAR}\n" + _more(rf"\1    - {_SCALAR}\n")
+_BLOCK_ENTRY = rf"\1  - (?:{_BLOCK_ROW}|{_VALUE}\n)"
+_BLOCK_FIELD = rf"{_KEY}(?: {_VALUE}\n|\n(?>(?:{_BLOCK_ENTRY})+))"
+_BLOCK_ITEM = f"- {_BLOCK_FIELD}" + _more(rf"\1  {_BLOCK_FIELD}") + r"(?!\1 )"
+_FLOW_RUN, _BLOCK_RUN = (
+    item + _more(rf"\1{item}", _LONGEST_RUN) for item in (_FLOW_ITEM, _BLOCK_ITEM)
 )
+_RUN = re.compile(rf"^( *+)(?=- )(?:({_FLOW_RUN})|{_BLOCK_RUN})", re.MULTILINE)
 _WORDS = re.compile(f"({_WORD})")
 
 
