@@ -6,6 +6,7 @@ which f is not zero. The rules that derive lemmas are in rules.py.
 
 from collections.abc import Iterable, Iterator
 from functools import cache, cached_property
+from operator import ne
 
 from imp_cli.algebra.polynomial import (
     Monomial,
@@ -35,7 +36,8 @@ class Verifier:
     def __init__(self, instance: Instance, limits: Limits) -> None:
         self._instance = instance
         self._limits = limits
-        self._solutions: dict[Row, None] = {}
+        # Solutions already checked, each under a sample of its values.
+        self._solutions: dict[Row, Row] = {}
         self._valid_shapes: set[object] = set()
 
     def verify(self, certificate: Certificate) -> None:
@@ -63,10 +65,7 @@ class Verifier:
             raise InvalidCertificateError("a non-member needs a witness")
         witness = tuple(certificate.witness)
         require(len(witness) == len(instance.variables), "the witness lacks a variable")
-        if witness not in self._solutions:
-            self._check_solution(witness)
-            if len(self._solutions) < _REMEMBERED_SOLUTIONS:
-                self._solutions[witness] = None
+        self._check_solution(witness)
         value = evaluate(f, {x: instance.domain[witness[x]] for x in variables_of(f)})
         require(value != 0, "the polynomial is 0 at the witness")
         require(value == certificate.value, "the polynomial has another value at the witness")
@@ -75,13 +74,17 @@ class Verifier:
         """Only constraints on variables that differ from a known solution can be broken."""
         scopes, relations = self._instance.scopes, self._instance.relations
         suspects: Iterable[int] = range(len(scopes))
+        sample = witness[:: 1 + len(witness) // 32]
         if self._solutions:
-            changed = _differences(witness, next(iter(self._solutions)))
+            nearest = min(self._solutions, key=lambda known: sum(map(ne, known, sample)))
+            changed = _differences(witness, self._solutions[nearest])
             suspects = sorted({index for x in changed for index in self._constraints_on[x]})
         holds = cache(lambda relation, row: relation.holds(row))
         for index in suspects:
             if not holds(relations[index], tuple([witness[x] for x in scopes[index]])):
                 raise InvalidCertificateError(f"the witness breaks constraint {index + 1}")
+        if len(self._solutions) < _REMEMBERED_SOLUTIONS:
+            self._solutions.setdefault(sample, witness)
 
     @cached_property
     def _constraints_on(self) -> list[list[int]]:
