@@ -8,6 +8,9 @@ from imp_cli.errors import InputError, LimitError
 # Fixed, because the readers spend a few stack frames on each level.
 NESTING = 100
 
+# In seconds, for --timeout and for a case alike.
+LONGEST_TIMEOUT = 10**6
+
 
 class Limits(NamedTuple):
     """The limits that a user may raise."""

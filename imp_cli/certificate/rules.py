@@ -20,6 +20,7 @@ from imp_cli.csp.facts import CASES, DEFINE, SIGNS, SUM
 from imp_cli.csp.instance import (
     RELATION_CACHE,
     Clause,
+    Constraint,
     Instance,
     Masks,
     Parity,
@@ -30,8 +31,6 @@ from imp_cli.csp.instance import (
 )
 from imp_cli.errors import InvalidCertificateError
 from imp_cli.limits import Budget
-
-Constraint = tuple[Scope, Relation]
 
 # The values still possible for each variable, as a mask. One that is absent has all.
 Possible = dict[int, int]

@@ -17,9 +17,9 @@ from imp_cli.algebra.polynomial import (
     variables_of,
 )
 from imp_cli.certificate.model import MEMBER, REDUCED, Certificate
-from imp_cli.certificate.rules import Constraint, Rules, require
+from imp_cli.certificate.rules import Rules, require
 from imp_cli.csp.facts import Step
-from imp_cli.csp.instance import Instance, Row, Table
+from imp_cli.csp.instance import Constraint, Instance, Row, Table
 from imp_cli.errors import InvalidCertificateError
 from imp_cli.limits import Budget, Limits
 

@@ -9,13 +9,12 @@ import click
 from imp_cli.algebra.orders import ORDERS
 from imp_cli.certificate.model import SOLVERS
 from imp_cli.errors import InputError
-from imp_cli.limits import Limits, limits_from
+from imp_cli.limits import LONGEST_TIMEOUT, Limits, limits_from
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
 # Existence is checked where the file is read, so that every such error has one form.
 PATH = click.Path(readable=False, allow_dash=True)
-_LONGEST_TIMEOUT = 10**6
 
 
 def _limits(
@@ -36,8 +35,8 @@ def _limits(
 def _seconds(
     context: click.Context, parameter: click.Parameter, value: float | None
 ) -> float | None:
-    if value is not None and not 0 < value <= _LONGEST_TIMEOUT:
-        raise click.BadParameter(f"expected seconds above 0 and up to {_LONGEST_TIMEOUT:,}")
+    if value is not None and not 0 < value <= LONGEST_TIMEOUT:
+        raise click.BadParameter(f"expected seconds above 0 and up to {LONGEST_TIMEOUT:,}")
     return value
 
 

@@ -56,6 +56,7 @@ class Parity(NamedTuple):
 
 
 Relation = Table | Clause | Parity
+Constraint = tuple[Scope, Relation]
 
 FALSE = Clause(())
 
@@ -91,7 +92,7 @@ def continuations(rows: Iterable[Row], position: int) -> dict[Row, int]:
     return following
 
 
-def normalised(variables: Sequence[int], relation: Relation) -> tuple[Scope, Relation]:
+def normalised(variables: Sequence[int], relation: Relation) -> Constraint:
     """The same constraint on an ascending scope without repeats.
 
     A variable that a parity equation repeats must carry the same marked value each time.

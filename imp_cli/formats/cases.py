@@ -8,10 +8,9 @@ from imp_cli.errors import ImpError
 from imp_cli.formats.document import Node, read_document
 from imp_cli.formats.numbers import parse_value
 from imp_cli.formats.source import STDIN, Source, from_text
-from imp_cli.limits import Limits
+from imp_cli.limits import LONGEST_TIMEOUT, Limits
 
 _KEYS = ("name", "instance", "polynomial", "file", "expect", "timeout")
-_LONGEST_TIMEOUT = 10**6
 
 
 class Case(NamedTuple):
@@ -54,9 +53,9 @@ def _case(number: int, node: Node, folder: str, limits: Limits) -> Case:
         raise node.error("a case has either `polynomial` (the text) or `file` (its path)")
     texts = {key: field.text(key) for key, field in fields.items()}
     timeout = parse_value(texts["timeout"], limits) if "timeout" in fields else None
-    if timeout is not None and not 0 < timeout <= _LONGEST_TIMEOUT:
+    if timeout is not None and not 0 < timeout <= LONGEST_TIMEOUT:
         raise fields["timeout"].error(
-            f"the timeout is in seconds, above 0 and up to {_LONGEST_TIMEOUT:,}"
+            f"the timeout is in seconds, above 0 and up to {LONGEST_TIMEOUT:,}"
         )
 
     def path(key: str) -> str:

@@ -12,9 +12,9 @@ from imp_cli.algebra.orders import ORDERS
 from imp_cli.algebra.polynomial import Polynomial
 from imp_cli.certificate.model import BASES, FORMAT, SOLVERS, VERDICTS, Certificate, Lemma, Term
 from imp_cli.csp.facts import CASES, DEFINE, SIGNS, SUM, Step
-from imp_cli.csp.instance import Clause, Instance, Parity, normalised
+from imp_cli.csp.instance import Clause, Constraint, Instance, Parity, normalised
 from imp_cli.errors import ImpError, InputError, InvalidCertificateError, UnknownNameError
-from imp_cli.formats.builder import Constraint, ConstraintBuilder
+from imp_cli.formats.builder import ConstraintBuilder
 from imp_cli.formats.certificate_writer import AUXILIARY
 from imp_cli.formats.document import Node, read_documents
 from imp_cli.formats.expression import ExpressionParser, expansion_budget

@@ -2,8 +2,8 @@
 
 import re
 
-from imp_cli.csp.instance import Relation, normalised
-from imp_cli.formats.builder import Constraint, ConstraintBuilder
+from imp_cli.csp.instance import Constraint, Relation, normalised
+from imp_cli.formats.builder import ConstraintBuilder
 from imp_cli.formats.constraint_text import Congruence, parse_constraint
 from imp_cli.formats.expression import FUNCTIONS
 from imp_cli.formats.names import Names

@@ -5,9 +5,9 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from imp_cli.csp.instance import Relation, Scope, Table, normalised
+from imp_cli.csp.instance import Constraint, Relation, Scope, Table, normalised
 from imp_cli.errors import ImpError, InputError
-from imp_cli.formats.builder import Constraint, ConstraintBuilder
+from imp_cli.formats.builder import ConstraintBuilder
 from imp_cli.formats.constraint_patterns import ConstraintPatterns
 from imp_cli.formats.constraint_text import Congruence, congruence_table, parse_constraint
 from imp_cli.formats.document import Node

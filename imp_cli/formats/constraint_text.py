@@ -12,9 +12,9 @@ from imp_cli.algebra.polynomial import (
     degree,
     variables_of,
 )
-from imp_cli.csp.instance import Clause, Parity, Row, normalised
+from imp_cli.csp.instance import Clause, Constraint, Parity, Row, normalised
 from imp_cli.errors import ImpError, InputError
-from imp_cli.formats.builder import Constraint, ConstraintBuilder
+from imp_cli.formats.builder import ConstraintBuilder
 from imp_cli.formats.expression import ExpressionParser
 from imp_cli.formats.names import Names
 from imp_cli.formats.numbers import quoted

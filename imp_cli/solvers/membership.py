@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import partial
 
 from imp_cli.algebra.division import Division
-from imp_cli.algebra.polynomial import Polynomial, evaluate, substitute, variables_of
+from imp_cli.algebra.polynomial import Polynomial, Rational, evaluate, substitute, variables_of
 from imp_cli.certificate.model import (
     LOCAL,
     MEMBER,
@@ -127,11 +127,9 @@ def _lemmas_behind(facts: Facts, steps: list[Step]) -> tuple[list[Lemma], Callab
 def _nonzero_at(ideal: Ideal, remainder: Polynomial, listings: Listings) -> Assignment:
     """Changes to the stock solution that make the remainder nonzero."""
     domain, stock = ideal.instance.domain, ideal.solution
-    if evaluate(remainder, {x: domain[stock[x]] for x in variables_of(remainder)}):
+    if _value_at(ideal, remainder, stock):
         return {}
-
-    def owner(variable: int) -> PartBasis | int:
-        return ideal.owner(variable, listings)
+    owner = partial(ideal.owner, listings=listings)
 
     def choose(block: PartBasis | int, coefficient: Polynomial) -> Assignment:
         if isinstance(block, int):
@@ -146,6 +144,10 @@ def _with_witness(ideal: Ideal, certificate: Certificate, changes: Assignment) -
     witness = list(ideal.solution)
     for variable, value in changes.items():
         witness[variable] = value
-    f, domain = certificate.polynomial, ideal.instance.domain
-    at_witness = evaluate(f, {x: domain[witness[x]] for x in variables_of(f)})
+    at_witness = _value_at(ideal, certificate.polynomial, witness)
     return certificate._replace(witness=witness, value=at_witness)
+
+
+def _value_at(ideal: Ideal, polynomial: Polynomial, solution: list[int]) -> Rational:
+    domain = ideal.instance.domain
+    return evaluate(polynomial, {x: domain[solution[x]] for x in variables_of(polynomial)})
