@@ -46,6 +46,10 @@ class LimitError(UndecidedError):
     """A stated limit on size or work was reached."""
 
 
+class TimeLimitError(UndecidedError):
+    """The timeout was reached."""
+
+
 class InvalidCertificateError(ImpError):
     """A certificate is well formed, but one of its steps does not hold."""
 

@@ -1,10 +1,14 @@
 """Ways to call imp from tests."""
 
 import json
+import os
+import shutil
 import subprocess
 import sys
 from itertools import product
 from pathlib import Path
+
+import pytest
 
 from imp_cli.algebra.orders import ORDERS
 from imp_cli.api.session import Session
@@ -54,3 +58,12 @@ def solutions(loaded):
 def process(*arguments, **options):
     command = [*IMP, *map(str, arguments)]
     return subprocess.run(command, capture_output=True, text=True, timeout=120, **options)
+
+
+def system(name, program=None):
+    """The path of another program. Without it the test is skipped, unless CI requires it."""
+    path = program or shutil.which(name)
+    if path is None:
+        assert name not in os.environ.get("IMP_REQUIRE_SYSTEMS", ""), f"{name} is required"
+        pytest.skip(f"{name} is not installed")
+    return path

@@ -116,3 +116,12 @@ def test_a_case_name_stays_text(batch, tmp_path):
     assert shown in out
     assert ElementTree.parse(tmp_path / "report.xml").find(".//testcase").get("name") == shown
     assert [path.name for path in (tmp_path / "proofs").iterdir()] == ["001-bold-a-b.yaml"]
+
+
+def test_junit_names_are_unique_and_faults_have_text(batch, tmp_path):
+    long = " + ".join(["x*y"] * 30)
+    cases = [case(long), case(long + " + 1"), case("0", name="a"), case("0", name="a")]
+    assert batch([*cases, case("0", name="a (case 3)")])[0] == 1
+    tests = list(ElementTree.parse(tmp_path / "report.xml").iter("testcase"))
+    assert len({test.get("name") for test in tests}) == 5
+    assert tests[1][0].text == tests[1][0].get("message") == "expected member, found non-member"

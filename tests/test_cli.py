@@ -1,5 +1,6 @@
 """The commands as a script sees them."""
 
+import errno
 import json
 import os
 import pty
@@ -7,6 +8,7 @@ import re
 import signal
 import subprocess
 import sys
+import textwrap
 import time
 
 import pytest
@@ -190,7 +192,8 @@ def test_output_keeps_a_link_and_the_mode(imp, file):
 
 
 @pytest.mark.parametrize(
-    ("sent", "status"), [(signal.SIGKILL, -9), (signal.SIGTERM, 143), (signal.SIGINT, 130)]
+    ("sent", "status"),
+    [(signal.SIGKILL, -9), (signal.SIGTERM, 143), (signal.SIGHUP, 129), (signal.SIGINT, 130)],
 )
 def test_a_run_killed_while_it_writes_leaves_the_old_file_whole(file, sent, status):
     instance = file("chain.json", json.dumps(workload("implication-chain", 5000).document))
@@ -250,7 +253,69 @@ def test_a_terminal_gets_long_parts_elided_and_progress(file, endless, tmp_path)
     assert "f = 1 at x77 = 1, x1 = 0" in shown
     assert "-o proof.yaml" in shown
     shown = on_a_terminal("basis", endless, "-o", tmp_path / "out.txt", "--timeout", "3")
-    assert re.search(r"\(\d s\).*the timeout of 3 s", shown, re.DOTALL)
+    assert re.search(
+        r"[a-z] \(\d s\).*the timeout of 3 s was reached while [a-z]+ing", shown, re.DOTALL
+    )
+    assert "working" not in shown
+
+
+def test_a_terminal_shows_all_of_f_in_the_witness_and_breaks_no_name(file):
+    own = [f"x{i}" for i in range(401, 461)]
+    shown = on_a_terminal(
+        "check", file("wide.yaml", "variables: 500"), "-e", " + ".join(own) + " + 1"
+    )
+    assert re.findall(r"(x\d+) = 0", shown) == own
+    assert max(map(len, shown.splitlines())) <= 100
+    assert "440 more variables; use -o proof.yaml" in shown
+
+
+def test_an_empty_result_says_so(imp):
+    done = imp("basis", PARITY, "--degree", "1")
+    assert done[:2] == (0, "")
+    assert "the basis has no element of degree 1 or less" in done.err
+
+
+@pytest.mark.parametrize("command", [[], ["check"]])
+def test_the_example_in_the_help_works(imp, command):
+    shown = imp(*command, "--help").out
+    instance = textwrap.dedent(re.search(r"(?s) +constraints:.*?\n\n", shown)[0])
+    polynomial = re.search("imp check parity.yaml -e '(.*)'", shown)[1]
+    assert imp("check", "-", "-q", "-e", polynomial, stdin=instance).out == "member\n"
+
+
+@pytest.mark.parametrize(("number", "status"), [(errno.EMFILE, 3), (errno.EBADF, 70)])
+def test_the_output_is_not_blamed_for_other_faults(imp, monkeypatch, tmp_path, number, status):
+    def fail(*_):
+        raise OSError(number, os.strerror(number))
+
+    monkeypatch.setattr("imp_cli.api.session.Session.check", fail)
+    for output in ([], ["-o", tmp_path / "out"]):
+        done = imp("check", PARITY, MEMBER, *output)
+        assert (done.status, "cannot be written" in done.err) == (status, False)
+        assert os.strerror(number) in done.err
+    assert list(tmp_path.iterdir()) == []
+
+
+def test_a_full_device_is_blamed(imp):
+    assert "/dev/full: cannot be written" in imp("basis", PARITY, "-o", "/dev/full").err
+
+
+def test_standard_input_is_not_overwritten(file):
+    instance = file("in.yaml", PARITY.read_text())
+    with instance.open() as stdin:
+        assert helpers.process("basis", "-", "-o", instance, stdin=stdin).returncode == 2
+    assert instance.read_text() == PARITY.read_text()
+
+
+@pytest.mark.parametrize("is_opened", [False, True])
+def test_the_timeout_holds_for_a_pipe_that_nobody_reads(file, tmp_path, is_opened):
+    os.mkfifo(pipe := tmp_path / "pipe")
+    reader = os.open(pipe if is_opened else os.devnull, os.O_RDONLY | os.O_NONBLOCK)
+    done = helpers.process(
+        "basis", file("i.yaml", "variables: 50000"), "-o", pipe, "--timeout", "1"
+    )
+    os.close(reader)
+    assert (done.returncode, "the timeout of 1 s" in done.stderr) == (3, True)
 
 
 def test_check_imports_nothing_heavy():

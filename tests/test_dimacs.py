@@ -72,7 +72,7 @@ def test_xor_lines(line):
 @pytest.mark.parametrize(
     ("text", "line", "cause"),
     [
-        ("p wcnf 3 2\n", 1, "expected the header"),
+        ("p wcnf 3 2\n", 1, "looks like weighted CNF"),
         ("p cnf 3\n", 1, "expected the header"),
         ("p cnf 3 1\ne 1 2 0\n", 2, "found 'e'"),
         ("p cnf 3 1\n1 2.5 0\n", 2, "found '2.5'"),
@@ -108,3 +108,18 @@ def test_print_then_parse_is_the_identity():
             counts = {p: sum(p[abs(x) - 1] == (x > 0) for x in own) for p in expected}
             expected = {p for p, count in counts.items() if (count % 2 if is_xor else count)}
         assert read(f"p cnf 3 3\n{body}") == (expected, "")
+
+
+@pytest.mark.parametrize(
+    ("text", "line"),
+    [("p cnf 2 1\n1 2 0\n0\n-1 0", 3), ("p cnf 2 1\n1 2 0 0 -1 0\n0\n", 2), ("1 2 0\n0\n-1 0", 2)],
+)
+def test_a_lone_zero_with_clauses_after_it_is_the_empty_clause(text, line):
+    solutions, warned = read(text)
+    assert solutions == set()
+    assert f"i.cnf:{line}: this lone 0 is the empty clause" in warned
+
+
+@pytest.mark.parametrize("text", ["p xnf 2 1\nx 1 2 0\n", "c a: b\n1 2 0\n-1 -2 0\n", "x1 2 0"])
+def test_standard_input_needs_no_usual_header(imp, text):
+    assert imp("basis", "-", stdin=text)[:2] == (0, "x1 + x2 - 1\nx2^2 - x2\n")

@@ -1,7 +1,6 @@
 """Each export runs in its real system. Tests of a system that is absent are skipped."""
 
 import json
-import os
 import shutil
 import subprocess
 import sys
@@ -29,9 +28,7 @@ AWKWARD = {
 
 
 def run(target, script, tmp_path):
-    if COMMANDS[target][0] is None:
-        assert target not in os.environ.get("IMP_REQUIRE_SYSTEMS", ""), f"{target} is required"
-        pytest.skip(f"{target} is not installed")
+    helpers.system(target, COMMANDS[target][0])
     path = tmp_path / "script"
     path.write_text(script)
     command = [*COMMANDS[target], path]

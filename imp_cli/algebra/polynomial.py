@@ -5,6 +5,7 @@ A polynomial maps monomials to nonzero coefficients, so the zero polynomial is t
 """
 
 from collections.abc import Callable, Iterable, Mapping
+from decimal import Decimal
 from fractions import Fraction
 from math import lcm
 from typing import NamedTuple, TypeVar
@@ -28,6 +29,15 @@ def ratio(numerator: Rational, denominator: Rational) -> Rational:
     """The exact quotient, as an int where it is whole, since ints are far quicker."""
     quotient = Fraction(numerator, denominator)
     return quotient.numerator if quotient.denominator == 1 else quotient
+
+
+def number_text(value: Rational) -> str:
+    """Long numbers pass through Decimal, since `str` refuses them."""
+    try:
+        return str(value)
+    except ValueError:
+        numerator, denominator = (f"{Decimal(part):f}" for part in value.as_integer_ratio())
+        return numerator if denominator == "1" else f"{numerator}/{denominator}"
 
 
 def constant(value: Rational) -> Polynomial:

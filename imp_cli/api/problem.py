@@ -11,7 +11,7 @@ from imp_cli.api.session import Session
 from imp_cli.certificate.model import BASES, MEMBER, SOLVERS, Certificate
 from imp_cli.errors import InputError
 from imp_cli.export import TARGETS
-from imp_cli.formats.data_writer import json_text
+from imp_cli.formats.data_writer import json_text, with_long_numbers_as_text
 from imp_cli.formats.polynomial_reader import read_polynomial
 from imp_cli.formats.source import Source, from_text, read_source
 from imp_cli.formats.sympy_bridge import expression_text, to_expression, to_number
@@ -121,6 +121,10 @@ class Result:
         """The polynomial's value at the witness."""
         return None if self._certificate.value is None else to_number(self._certificate.value)
 
+    def explain(self) -> str:
+        """The derivation in words, as `imp check --explain` gives it."""
+        return self._session.explanation(self._certificate)
+
     def to_yaml(self) -> str:
         return self._session.writer.yaml(self._certificate)
 
@@ -164,7 +168,8 @@ class Problem:
         """The data of `imp classify --format json`."""
         from imp_cli.solvers.classification import classify
 
-        report: dict[str, Any] = json.loads(json_text(classify(self._session.ideal)))
+        data = with_long_numbers_as_text(classify(self._session.ideal))
+        report: dict[str, Any] = json.loads(json_text(data))
         return report
 
     def verify(

@@ -5,6 +5,7 @@ from functools import cached_property
 from itertools import zip_longest
 from typing import TYPE_CHECKING
 
+from imp_cli import phases
 from imp_cli.algebra.orders import Order
 from imp_cli.algebra.polynomial import Polynomial
 from imp_cli.certificate.model import Certificate
@@ -55,17 +56,24 @@ class Session:
         from imp_cli.solvers.membership import certify
 
         certificate = certify(self.ideal, f, basis)
+        phases.begin("verifying the certificate")
         try:
             self._verifier.verify(certificate)
         except InvalidCertificateError as error:
             raise InternalError(f"imp's own certificate does not verify: {error}") from error
         return certificate
 
+    def explanation(self, certificate: Certificate) -> str:
+        from imp_cli.formats.explanation import explanation
+
+        return explanation(certificate, self.instance)
+
     def certificates(self, source: Source) -> Iterator[Certificate]:
         from imp_cli.formats.certificate_reader import read_certificates
 
         if kind_of_file(source) == "an instance":
             raise InputError("this is an instance, where a certificate is expected", source.name)
+        phases.begin("reading the certificates")
         return read_certificates(source, self.instance, self.limits)
 
     def verify(
@@ -77,6 +85,7 @@ class Session:
             try:
                 if certificate is None:
                     raise InvalidCertificateError("it is missing: more polynomials are given")
+                phases.begin(f"verifying certificate {number}")
                 self._verifier.verify(certificate)
                 if about is not None and f is None:
                     raise InvalidCertificateError("no polynomial is given for it")

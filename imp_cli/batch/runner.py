@@ -11,7 +11,15 @@ from collections import deque
 from collections.abc import Iterator, Sequence
 from multiprocessing.connection import wait
 
-from imp_cli.batch.worker import BAD_INPUT, CRASHED, UNDECIDED, Outcome, Settings, serve
+from imp_cli.batch.worker import (
+    BAD_INPUT,
+    CRASHED,
+    PHASE_BYTES,
+    UNDECIDED,
+    Outcome,
+    Settings,
+    serve,
+)
 from imp_cli.formats.cases import Case
 
 
@@ -20,8 +28,9 @@ class _Worker:
         self.cases = deque(cases)
         self._default_timeout = settings.timeout
         self.results, sender = multiprocessing.Pipe(duplex=False)
+        self._phase = multiprocessing.RawArray("c", PHASE_BYTES + 1)
         self._process = multiprocessing.Process(
-            target=serve, args=(cases, settings, sender), daemon=True
+            target=serve, args=(cases, settings, sender, self._phase), daemon=True
         )
         self._process.start()
         sender.close()
@@ -45,7 +54,9 @@ class _Worker:
         elif self.seconds_left() <= 0:
             self.stop()
             timeout = self.cases[0].timeout or self._default_timeout
-            outcome = Outcome(self.cases[0], UNDECIDED, f"timeout after {timeout:g} s", elapsed)
+            phase = self._phase.value.decode(errors="replace") or "starting"
+            detail = f"timeout after {timeout:g} s, while {phase}"
+            outcome = Outcome(self.cases[0], UNDECIDED, detail, elapsed)
         else:
             return None
         self.cases.popleft()

@@ -6,8 +6,9 @@ import time
 import warnings
 from collections.abc import Sequence
 from multiprocessing.connection import Connection
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
+from imp_cli import phases
 from imp_cli.algebra.orders import ORDERS
 from imp_cli.api.session import Session
 from imp_cli.errors import ImpError, InputError, UndecidedError
@@ -22,6 +23,7 @@ PASSED, FAILED, BAD_INPUT, UNDECIDED, CRASHED = (
     "undecided",
     "crashed",
 )
+PHASE_BYTES = 100
 
 
 class Settings(NamedTuple):
@@ -40,10 +42,13 @@ class Outcome(NamedTuple):
     warnings: tuple[str, ...] = ()
 
 
-def serve(cases: Sequence[Case], settings: Settings, results: Connection) -> None:
+def serve(cases: Sequence[Case], settings: Settings, results: Connection, phase: Any) -> None:
     """The parent keeps the clock and handles Ctrl-C; it ends this process when it must."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, signal.SIG_DFL)
+    # In shared memory, the phase outlives this process.
+    phases.observe(lambda text: setattr(phase, "value", text.encode()[:PHASE_BYTES]))
+    phases.begin("reading the instance")
     parent = os.getppid()
     session: Session | ImpError | None = None
     for case in cases:
@@ -69,12 +74,15 @@ def _outcome(case: Case, session: Session | ImpError, settings: Settings) -> Out
     try:
         if isinstance(session, ImpError):
             raise session
+        phases.begin("reading the polynomials")
         source = case.polynomial or read_source(case.file or "", settings.limits)
         certificates = [session.check(f) for f in session.polynomials(source)]
     except InputError as error:
         return Outcome(case, BAD_INPUT, str(error))
     except UndecidedError as error:
         return Outcome(case, UNDECIDED, str(error))
+    except MemoryError:
+        return Outcome(case, UNDECIDED, "out of memory")
     except Exception as error:
         return Outcome(case, CRASHED, f"a bug in imp: {type(error).__name__}: {error}")
     text = None

@@ -48,6 +48,10 @@ class Certificate(NamedTuple):
     value: Rational | None = None
 
     @property
+    def steps(self) -> list[Step]:
+        return [lemma.step for lemma in self.lemmas] + [term.step for term in self.terms]
+
+    @property
     def is_refutation(self) -> bool:
         """Whether it shows that the instance has no solution."""
         return any(term.g == {(): 1} for term in self.terms)

@@ -6,6 +6,7 @@ import warnings
 
 import click
 
+from imp_cli import phases
 from imp_cli.cli import options, status
 from imp_cli.cli.progress import Progress
 from imp_cli.cli.running import output_stream
@@ -64,7 +65,8 @@ def batch(
         _make_folder(certificates)
     settings = worker.Settings(order, limits, timeout, certificates is not None)
     outcomes = []
-    with Progress(f"0 of {len(cases)} cases done") as progress:
+    phases.begin(f"running {len(cases)} cases")
+    with Progress() as progress:
         for outcome in run_cases(cases, settings, jobs or os.cpu_count() or 1):
             for message in outcome.warnings:
                 warnings.warn(message, InputWarning, stacklevel=1)
@@ -75,7 +77,7 @@ def batch(
                 with written_atomically(path) as file:
                     file.write(outcome.certificate)
             outcomes.append(outcome._replace(certificate=None))
-            progress.stage = f"{len(outcomes)} of {len(cases)} cases done"
+            progress.count = f"{len(outcomes)} done"
     outcomes.sort(key=lambda outcome: outcome.case.number)
     # The report comes first, so that a closed pipe cannot lose it.
     try:

@@ -2,11 +2,13 @@
 
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
+from itertools import chain
 from typing import Any, TextIO
 
 import click
 
-from imp_cli.algebra.polynomial import Factored, Polynomial
+from imp_cli import phases
+from imp_cli.algebra.polynomial import Factored, Polynomial, number_text
 from imp_cli.api.session import Session
 from imp_cli.certificate.model import BASES, MEMBER, VERDICTS, Certificate
 from imp_cli.cli import options, status
@@ -17,12 +19,12 @@ from imp_cli.cli.running import (
     is_terminal,
     open_session,
     output_stream,
+    report,
     time_limit,
 )
 from imp_cli.errors import UndecidedError
 from imp_cli.export import TARGETS
-from imp_cli.formats.data_writer import flow, json_text, yaml_text
-from imp_cli.formats.numbers import number_text
+from imp_cli.formats.data_writer import flow, json_text, with_long_numbers_as_text, yaml_text
 from imp_cli.formats.source import STDIN, read_source
 from imp_cli.formats.text import elided, printable
 from imp_cli.limits import Limits
@@ -42,15 +44,16 @@ def _working(
     timeout: float | None,
     limits: Limits,
 ) -> Iterator[tuple[Session, TextIO, Progress]]:
-    # The clock stops first, so that it cannot strike between a whole file and its renaming.
     with (
+        time_limit(timeout) as stop_clock,
         output_stream(output, (instance, *others)) as stream,
-        Progress("reading the instance") as progress,
-        time_limit(timeout),
+        Progress() as progress,
     ):
-        session = open_session(instance, others, order, limits, solver)
-        progress.resume("working")
-        yield session, stream, progress
+        yield open_session(instance, others, order, limits, solver), stream, progress
+        phases.begin("writing the output")
+        stream.flush()
+        # The clock must not strike between a whole file and its renaming.
+        stop_clock()
 
 
 def _require_polynomials(files: tuple[str, ...], expressions: tuple[str, ...]) -> None:
@@ -58,7 +61,7 @@ def _require_polynomials(files: tuple[str, ...], expressions: tuple[str, ...]) -
         raise click.UsageError("give a polynomial: a file, '-' for standard input, or -e TEXT")
 
 
-@click.command(short_help="Decide membership, and print the certificate.")
+@click.command(short_help="Decide membership, and print the certificate.", epilog=options.EXAMPLE)
 @options.instance
 @options.polynomials
 @click.option(
@@ -74,6 +77,7 @@ def _require_polynomials(files: tuple[str, ...], expressions: tuple[str, ...]) -
 @click.option(
     "-q", "--quiet", is_flag=True, help="Print only the verdicts; -o still gets the certificates."
 )
+@click.option("--explain", is_flag=True, help="Print the whole derivation in words.")
 @options.formats(*_CERTIFICATE_FORMATS)
 @options.solving
 def check(
@@ -84,6 +88,7 @@ def check(
     basis: str,
     expect: str | None,
     quiet: bool,
+    explain: bool,
     format_: str | None,
     **shared: Any,
 ) -> int:
@@ -94,31 +99,44 @@ def check(
     """
     _require_polynomials(files, expressions)
     output = shared["output"]
-    default = "pretty" if is_terminal(output) else "yaml"
-    format_ = chosen_format(format_, output, _CERTIFICATE_FORMATS, default)
     to_file = output not in (None, STDIN)
-    verdicts = []
+    default = "pretty" if is_terminal(output) or (explain and not to_file) else "yaml"
+    format_ = chosen_format(format_, output, _CERTIFICATE_FORMATS, default)
+    shows_certificates = to_file or not quiet
+    explains_aside = explain and not (shows_certificates and format_ in ("pretty", "latex"))
+    verdicts, explanations = [], []
     with _working(instance, files, **shared) as (session, stream, progress):
         polynomials = given_polynomials(session, files, expressions, each_line)
         for index, f in enumerate(polynomials):
-            progress.resume(f"checking polynomial {index + 1} of {len(polynomials)}")
+            progress.resume(f"polynomial {index + 1} of {len(polynomials)}")
             certificate = session.check(f, basis)
             verdicts.append(certificate.verdict)
+            phases.begin("writing the certificate")
             if is_terminal(output):
                 progress.pause()
-            if quiet and not to_file:
-                stream.write(f"{certificate.verdict}\n")
+            if shows_certificates:
+                _write_certificate(session, certificate, format_, stream, not index, explain)
             else:
-                _write_certificate(session, certificate, format_, stream, is_first=not index)
+                stream.write(f"{certificate.verdict}\n")
+            if explains_aside:
+                explanations.append(session.explanation(certificate))
             stream.flush()
-    if to_file and (quiet or is_terminal(None)):
+    if to_file and (explains_aside or quiet or is_terminal(None)):
         with output_stream(None) as stream:
-            stream.writelines(f"{verdict}\n" for verdict in verdicts)
+            stream.writelines(explanations or [f"{verdict}\n" for verdict in verdicts])
+    elif explanations:
+        # Standard output is for a program here.
+        click.echo("".join(explanations), err=True, nl=False)
     return status.YES if set(verdicts) == {expect or MEMBER} else status.NO
 
 
 def _write_certificate(
-    session: Session, certificate: Certificate, format_: str, stream: TextIO, is_first: bool
+    session: Session,
+    certificate: Certificate,
+    format_: str,
+    stream: TextIO,
+    is_first: bool,
+    explain: bool,
 ) -> None:
     if format_ == "json":
         stream.write(session.writer.json(certificate))
@@ -127,14 +145,19 @@ def _write_certificate(
         stream.write("---\n" if format_ == "yaml" else "\n")
     if format_ == "yaml":
         stream.write(session.writer.yaml(certificate))
-    elif format_ == "latex":
+        return
+    from imp_cli.formats.explanation import derivation, is_short
+
+    is_wanted = explain or is_short(certificate, session.instance)
+    steps = list(derivation(certificate, session.instance)) if is_wanted else []
+    if format_ == "latex":
         from imp_cli.formats.latex import latex_certificate
 
-        stream.write(latex_certificate(certificate, session.instance))
+        stream.write(latex_certificate(certificate, session.instance, steps))
     else:
         from imp_cli.cli.rendering import show_certificate
 
-        show_certificate(session, certificate, stream)
+        show_certificate(session, certificate, steps, stream)
 
 
 @click.command(short_help="Print the reduced Gröbner basis.")
@@ -151,7 +174,10 @@ def basis(instance: str, degree: int | None, format_: str | None, **shared: Any)
     """Print the reduced Gröbner basis of INSTANCE, ascending by leading monomial."""
     format_ = chosen_format(format_, shared["output"], _LIST_FORMATS, "text")
     with _working(instance, (), **shared) as (session, stream, progress):
-        _write_polynomials(session, session.ideal.basis(degree), format_, stream, progress)
+        count = _write_polynomials(session, session.ideal.basis(degree), format_, stream, progress)
+    if not count:
+        which = "" if degree is None else f" of degree {degree} or less"
+        report("note", f"the result is empty: the basis has no element{which}")
     return status.YES
 
 
@@ -185,7 +211,13 @@ def _write_polynomials(
     format_: str,
     stream: TextIO,
     progress: Progress,
-) -> None:
+) -> int:
+    """Returns the number of lines."""
+    remaining = iter(polynomials)
+    if (first := next(remaining, None)) is None:
+        stream.write({"yaml": "[]\n", "latex": "% empty\n"}.get(format_, ""))
+        return 0
+    polynomials = chain([first], remaining)
     if format_ == "latex":
         from imp_cli.formats.latex import latex_polynomials
 
@@ -205,9 +237,8 @@ def _write_polynomials(
         # The first lines go out at once, and later ones by the buffer.
         if count & (count - 1) == 0 or count % 1024 == 0:
             stream.flush()
-            progress.stage = f"{count:,} polynomials written"
-    if format_ == "yaml" and not count:
-        stream.write("[]\n")
+            progress.count = f"{count:,} polynomials written"
+    return count
 
 
 @click.command(short_help="Show each part's polymorphism and structure.")
@@ -220,20 +251,21 @@ def classify(instance: str, format_: str | None, **shared: Any) -> int:
 
     format_ = chosen_format(format_, shared["output"], _REPORT_FORMATS, "pretty")
     with _working(instance, (), **shared) as (session, stream, progress):
-        report = classification.classify(session.ideal)
+        found = classification.classify(session.ideal)
         progress.pause()
         if format_ == "dot":
             from imp_cli.formats.dot import dot_lines
 
-            stream.writelines(dot_lines(report, classification.named_scopes(session.ideal)))
+            stream.writelines(dot_lines(found, classification.named_scopes(session.ideal)))
         elif format_ == "pretty":
             from imp_cli.cli.rendering import show_classification
 
-            show_classification(report, stream)
+            show_classification(found, stream)
         else:
-            stream.write(json_text(report) if format_ == "json" else yaml_text(report))
-    if "undecided" in report:
-        raise UndecidedError(report["undecided"], session.instance.source)
+            data = with_long_numbers_as_text(found)
+            stream.write(json_text(data) if format_ == "json" else yaml_text(data))
+    if "undecided" in found:
+        raise UndecidedError(found["undecided"], session.instance.source)
     return status.YES
 
 

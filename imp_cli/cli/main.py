@@ -1,5 +1,6 @@
 """The entry point, and the one place where an outcome becomes an exit status."""
 
+import errno
 import gc
 import os
 import signal
@@ -10,28 +11,33 @@ from typing import NoReturn
 
 import click
 
-from imp_cli import __version__
-from imp_cli.cli import status
+from imp_cli import __version__, phases
+from imp_cli.cli import options, status
 from imp_cli.cli.batch import batch
 from imp_cli.cli.commands import basis, check, classify, export, reduce, verify
+from imp_cli.cli.running import report
 from imp_cli.errors import InputError, InputWarning, InvalidCertificateError, UndecidedError
-from imp_cli.formats.text import printable
+
+_SHORTAGES = {
+    errno.EMFILE,
+    errno.ENFILE,
+    errno.ENOMEM,
+    errno.ENOSPC,
+    errno.EFBIG,
+    errno.EDQUOT,
+    errno.EAGAIN,
+}
 
 
 @click.group(
     commands=[check, basis, reduce, classify, verify, batch, export],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
-    epilog="Exit status: 0 yes, 1 no, 2 bad input, 3 undecided, 70 a bug in imp.",
+    epilog=f"{options.EXAMPLE}\n\n"
+    "Exit status: 0 yes, 1 no, 2 bad input, 3 undecided, 70 a bug in imp.",
 )
 @click.version_option(__version__, prog_name="imp", message="%(prog)s %(version)s")
 def imp() -> None:
     """Is a polynomial zero on every solution of a constraint problem? Answers come with proofs."""
-
-
-def report(label: str, message: object) -> None:
-    lines = "\n".join(map(printable, str(message).split("\n")))
-    with suppress(OSError):
-        click.echo(f"imp: {label}: {lines}", err=True)
 
 
 def run(arguments: list[str]) -> int:
@@ -62,6 +68,9 @@ def run(arguments: list[str]) -> int:
     except BrokenPipeError:
         return status.CLOSED_PIPE
     except Exception as error:
+        if isinstance(error, OSError) and error.errno in _SHORTAGES:
+            report("undecided", f"the system refused while {phases.current()}: {error.strerror}")
+            return status.UNDECIDED
         if os.environ.get("IMP_DEBUG"):
             sys.excepthook(type(error), error, error.__traceback__)
         report("bug", f"{type(error).__name__}: {error} (set IMP_DEBUG=1 for the traceback)")
@@ -86,7 +95,10 @@ def main() -> NoReturn:
     # A large run makes millions of small containers and no cycles worth collecting.
     gc.disable()
     # Unwinding removes a half-written temporary file.
-    signal.signal(signal.SIGTERM, lambda number, _: sys.exit(128 + number))
+    for name in ("SIGTERM", "SIGHUP", "SIGQUIT", "SIGXCPU"):
+        # Under nohup a signal is ignored, and stays so.
+        if hasattr(signal, name) and signal.getsignal(getattr(signal, name)) == signal.SIG_DFL:
+            signal.signal(getattr(signal, name), lambda number, _: sys.exit(128 + number))
     code = run(sys.argv[1:])
     for stream in (sys.stdout, sys.stderr):
         with suppress(OSError, AttributeError):

@@ -13,6 +13,16 @@ from imp_cli.limits import LONGEST_TIMEOUT, Limits, limits_from
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 
+EXAMPLE = """\b
+For example, with this in parity.yaml:
+  constraints:
+    - x xor y = 1
+    - y xor z = 1
+
+\b
+this shows that x = z on every solution:
+  imp check parity.yaml -e 'x - z'"""
+
 # Existence is checked where the file is read, so that every such error has one form.
 PATH = click.Path(readable=False, allow_dash=True)
 

@@ -5,6 +5,9 @@ import threading
 import time
 from typing import TYPE_CHECKING, Self
 
+from imp_cli import phases
+from imp_cli.formats.text import printable
+
 if TYPE_CHECKING:
     from rich.live import Live
 
@@ -12,21 +15,23 @@ _DELAY = 0.7
 
 
 class Progress:
-    def __init__(self, stage: str) -> None:
-        self.stage = stage
+    """Shows the current phase, after a `count` such as "polynomial 2 of 5"."""
+
+    def __init__(self) -> None:
+        self.count = ""
         self._started = time.monotonic()
         self._timer: threading.Timer | None = None
         self._live: Live | None = None
 
     def __enter__(self) -> Self:
-        self.resume(self.stage)
+        self.resume()
         return self
 
     def __exit__(self, *_: object) -> None:
         self.pause()
 
-    def resume(self, stage: str) -> None:
-        self.stage = stage
+    def resume(self, count: str = "") -> None:
+        self.count = count
         if self._timer is None and sys.stderr is not None and sys.stderr.isatty():
             self._timer = threading.Timer(_DELAY, self._show)
             self._timer.daemon = True
@@ -51,7 +56,8 @@ class Progress:
         spinner = Spinner("dots")
 
         def frame() -> Spinner:
-            spinner.update(text=Text(f"{self.stage} ({time.monotonic() - self._started:.0f} s)"))
+            stage = printable(": ".join(filter(None, (self.count, phases.current()))))
+            spinner.update(text=Text(f"{stage} ({time.monotonic() - self._started:.0f} s)"))
             return spinner
 
         self._live = Live(

@@ -1,5 +1,7 @@
 """Results for a reader at a terminal. Users' text goes in as `Text`, never as markup."""
 
+import re
+import textwrap
 from collections import Counter
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, TextIO
@@ -8,18 +10,19 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from imp_cli.algebra.polynomial import Polynomial, variables_of
+from imp_cli.algebra.polynomial import Polynomial, number_text, variables_of
 from imp_cli.api.session import Session
 from imp_cli.certificate.model import MEMBER, Certificate
-from imp_cli.formats.numbers import number_text
 from imp_cli.formats.text import elided, printable
 
 if TYPE_CHECKING:
     from imp_cli.batch.worker import Outcome
+    from imp_cli.formats.explanation import Line
 
 _MOST_ROWS = 20
 _MOST_NAMES = 24
 _MOST_CHARACTERS = 400
+_ASSIGNMENT = re.compile(" = ")
 
 
 class _Console(Console):
@@ -32,7 +35,19 @@ class _Console(Console):
         raise BrokenPipeError
 
     def say(self, text: str, style: str = "") -> None:
-        self.print(Text(printable(text), style), soft_wrap=True)
+        """On a terminal, a long line breaks only at a space, and not inside `x = 1`."""
+        lines = [printable(text)]
+        if self.file.isatty() and len(lines[0]) > self.width:
+            indent = " " * (len(text) - len(text.lstrip()) + 4)
+            glued = _ASSIGNMENT.sub("\0=\0", lines[0])
+            lines = textwrap.wrap(
+                glued,
+                self.width,
+                subsequent_indent=indent,
+                break_long_words=False,
+                break_on_hyphens=False,
+            )
+        self.print(Text("\n".join(lines).replace("\0", " "), style), soft_wrap=True)
 
 
 def _listed(items: Sequence[str], separator: str = ", ") -> str:
@@ -44,8 +59,10 @@ def _counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'s' * (count != 1)}"
 
 
-def show_certificate(session: Session, certificate: Certificate, stream: TextIO) -> None:
-    console, instance = _Console(stream), session.instance
+def show_certificate(
+    session: Session, certificate: Certificate, steps: Sequence["Line"], stream: TextIO
+) -> None:
+    console = _Console(stream)
     is_cut = len(certificate.terms) > _MOST_ROWS
 
     def text(polynomial: Polynomial) -> str:
@@ -68,21 +85,37 @@ def show_certificate(session: Session, certificate: Certificate, stream: TextIO)
         console.say(f"  + … ({len(certificate.terms):,} products in all)")
     if certificate.remainder and certificate.terms:
         console.say(f"  + ({text(certificate.remainder)})   the remainder")
-    if certificate.witness is not None and certificate.value is not None:
-        shown: Sequence[int] = range(len(instance.variables))
-        if len(shown) > _MOST_NAMES:
-            is_cut = True
-            shown = list(dict.fromkeys([*variables_of(certificate.polynomial), *shown]))
-        values = [number_text(value) for value in instance.domain]
-        point = [f"{instance.variables[x]} = {values[certificate.witness[x]]}" for x in shown]
-        value = elided(number_text(certificate.value), _MOST_CHARACTERS)
-        console.say(f"f = {value} at {_listed(point) or 'the empty solution'}")
+    _show_witness(console, session, certificate)
+    if steps:
+        console.say("because")
+    for line in steps:
+        console.say(f"  {line}")
     solvers, lemmas = ", ".join(certificate.solvers), _counted(len(certificate.lemmas), "lemma")
     console.say(
         f"{solvers}; {certificate.basis} basis, {certificate.order.name}; {lemmas}; verified", "dim"
     )
     if is_cut:
         console.say("Long parts are left out. Use -o proof.yaml for the whole certificate.", "dim")
+    if certificate.verdict == MEMBER and not steps:
+        console.say("Use --explain for the derivation in words.", "dim")
+
+
+def _show_witness(console: _Console, session: Session, certificate: Certificate) -> None:
+    """All of f's variables come first, and then others while there is room."""
+    instance, witness = session.instance, certificate.witness
+    if witness is None or certificate.value is None:
+        return
+    own = variables_of(certificate.polynomial)
+    some_others = range(min(len(witness), _MOST_NAMES))
+    shown = list(dict.fromkeys([*own, *some_others]))[: max(len(own), _MOST_NAMES)]
+    point = (f"{instance.variables[x]} = {number_text(instance.domain[witness[x]])}" for x in shown)
+    value = elided(number_text(certificate.value), _MOST_CHARACTERS)
+    console.say(f"f = {value} at {', '.join(point) or 'the empty solution'}")
+    if hidden := len(witness) - len(shown):
+        rest = _counted(hidden, "more variable")
+        console.say(
+            f"  and {rest}; use -o proof.yaml or --format yaml for the whole solution", "dim"
+        )
 
 
 def show_classification(report: dict[str, Any], stream: TextIO) -> None:

@@ -4,19 +4,21 @@ import io
 import os
 import signal
 import sys
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager, suppress
 from typing import TextIO
 
 import click
 
+from imp_cli import phases
 from imp_cli.algebra.orders import ORDERS
 from imp_cli.algebra.polynomial import Polynomial
 from imp_cli.api.session import Session
-from imp_cli.errors import InputError, LimitError, UndecidedError
-from imp_cli.formats.atomic import refuse_overwriting, written_atomically
+from imp_cli.errors import InputError, LimitError, TimeLimitError
+from imp_cli.formats.atomic import named, refuse_overwriting, written_atomically
 from imp_cli.formats.instance_reader import kind_of_file
 from imp_cli.formats.source import STDIN, from_text, read_source
+from imp_cli.formats.text import printable
 from imp_cli.limits import Limits
 
 _SUFFIX_FORMATS = {
@@ -47,6 +49,7 @@ def chosen_format(
 def output_stream(output: str | None, inputs: Sequence[str] = ()) -> Iterator[TextIO]:
     if output is not None and output != STDIN:
         refuse_overwriting(output, list(inputs))
+        phases.begin(f"opening {output}")
         with written_atomically(output) as file:
             yield file
         return
@@ -54,33 +57,36 @@ def output_stream(output: str | None, inputs: Sequence[str] = ()) -> Iterator[Te
         raise InputError("standard output is closed")
     if isinstance(sys.stdout, io.TextIOWrapper):
         sys.stdout.reconfigure(encoding="utf-8", errors="replace", write_through=False)
-    try:
-        yield sys.stdout
-        sys.stdout.flush()
-    except BrokenPipeError:
-        raise
-    except OSError as error:
-        raise InputError(f"cannot be written: {error.strerror or error}", "<stdout>") from None
+    stream = named(sys.stdout, "<stdout>")
+    yield stream
+    stream.flush()
 
 
 @contextmanager
-def time_limit(seconds: float | None) -> Iterator[None]:
+def time_limit(seconds: float | None) -> Iterator[Callable[[], object]]:
+    """Gives a function that stops the clock early."""
     if seconds is None:
-        yield
+        yield lambda: None
         return
     if not hasattr(signal, "setitimer"):
         raise click.UsageError("--timeout needs a system with POSIX timers")
 
     def expire(*_: object) -> None:
-        raise UndecidedError(f"the timeout of {seconds:g} s was reached")
+        raise TimeLimitError(f"the timeout of {seconds:g} s was reached while {phases.current()}")
 
     previous = signal.signal(signal.SIGALRM, expire)
     signal.setitimer(signal.ITIMER_REAL, seconds)
     try:
-        yield
+        yield lambda: signal.setitimer(signal.ITIMER_REAL, 0)
     finally:
         signal.setitimer(signal.ITIMER_REAL, 0)
         signal.signal(signal.SIGALRM, previous)
+
+
+def report(label: str, message: object) -> None:
+    lines = "\n".join(map(printable, str(message).split("\n")))
+    with suppress(OSError):
+        click.echo(f"imp: {label}: {lines}", err=True)
 
 
 def open_session(
@@ -89,6 +95,7 @@ def open_session(
     """`others` are the command's further files, one of which may be the instance by mistake."""
     if [instance, *others].count(STDIN) > 1:
         raise click.UsageError("only one argument can be '-', the standard input")
+    phases.begin("reading the instance")
     source = read_source(instance, limits)
     try:
         return Session(source, ORDERS[order], limits, solver)
@@ -111,6 +118,7 @@ def given_polynomials(
     session: Session, files: Sequence[str], expressions: Sequence[str], each_line: bool
 ) -> list[Polynomial]:
     """Those of the files first, then those of -e. All are read before any is answered."""
+    phases.begin("reading the polynomials")
     polynomials = []
     for path in files:
         if path != STDIN and not os.path.exists(path) and any(sign in path for sign in "+*^ "):

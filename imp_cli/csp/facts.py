@@ -9,6 +9,7 @@ CASES = "cases"
 SUM = "sum"
 DEFINE = "define"
 SIGNS = "signs"
+RULES = (CASES, SUM, DEFINE, SIGNS)
 
 # A fact is a number: the instance's constraints come first, derived facts after them.
 Fact = int

@@ -61,6 +61,13 @@ Constraint = tuple[Scope, Relation]
 FALSE = Clause(())
 
 
+class Citation(NamedTuple):
+    """A constraint as its file has it."""
+
+    line: int | None
+    text: str
+
+
 class Instance(NamedTuple):
     """The i-th constraint is `relations[i]` on `scopes[i]`. The domain is ascending."""
 
@@ -71,7 +78,8 @@ class Instance(NamedTuple):
     source: str
     name: str = ""
     description: str = ""
-    line_of: Callable[[int], int | None] = lambda constraint: None
+    # One for each constraint. They cost a second reading of the file, so they are made on demand.
+    citations: Callable[[], Sequence[Citation]] = list
 
     @property
     def full_mask(self) -> int:

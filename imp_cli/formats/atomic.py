@@ -1,25 +1,64 @@
-"""Output files that are either whole or untouched."""
+"""Output that is either whole or untouched, and that takes the blame only for its own faults."""
 
 import io
 import os
 import stat
-from collections.abc import Iterator
+import sys
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager, suppress
-from typing import TextIO
+from typing import Any, TextIO, cast
 
 from imp_cli.errors import InputError
+from imp_cli.formats.source import STDIN
+
+
+def _unwritable(error: OSError, name: str) -> Exception:
+    if isinstance(error, BrokenPipeError):
+        return error
+    return InputError(f"cannot be written: {error.strerror or error}", name)
+
+
+@contextmanager
+def _blaming(name: str) -> Iterator[None]:
+    try:
+        yield
+    except OSError as error:
+        raise _unwritable(error, name) from None
+
+
+class _NamedStream:
+    def __init__(self, stream: TextIO, name: str) -> None:
+        self._stream = stream
+        self._name = name
+
+    def write(self, text: str) -> int:
+        try:
+            return self._stream.write(text)
+        except OSError as error:
+            raise _unwritable(error, self._name) from None
+
+    def writelines(self, lines: Iterable[str]) -> None:
+        for line in lines:
+            self.write(line)
+
+    def flush(self) -> None:
+        with _blaming(self._name):
+            self._stream.flush()
+
+    def __getattr__(self, attribute: str) -> Any:
+        return getattr(self._stream, attribute)
+
+
+def named(stream: TextIO, name: str) -> TextIO:
+    """The stream, with its failures to write as errors that name it."""
+    return cast(TextIO, _NamedStream(stream, name))
 
 
 @contextmanager
 def written_atomically(path: str) -> Iterator[TextIO]:
     """Write beside the file, and put the result in its place only when all is on the disk."""
-    try:
-        with _replacing(path) if _is_replaceable(path) else _opened(path, "a") as file:
-            yield file
-    except BrokenPipeError:
-        raise
-    except OSError as error:
-        raise InputError(f"cannot be written: {error.strerror or error}", path) from None
+    with _replacing(path) if _is_replaceable(path) else _opened(path, "a", path) as file:
+        yield file
 
 
 def _is_replaceable(path: str) -> bool:
@@ -29,10 +68,19 @@ def _is_replaceable(path: str) -> bool:
     return os.path.isfile(path) or not (os.path.exists(path) or path.endswith(os.sep))
 
 
-def _opened(path: str, mode: str) -> TextIO:
-    return io.TextIOWrapper(
-        open(path, mode + "b"), encoding="utf-8", errors="replace", newline="\n"
-    )
+@contextmanager
+def _opened(path: str, mode: str, name: str) -> Iterator[TextIO]:
+    with _blaming(name):
+        raw = io.FileIO(path, mode)
+    text = io.TextIOWrapper(io.BufferedWriter(raw), "utf-8", "replace", "\n")
+    try:
+        stream = named(text, name)
+        yield stream
+        stream.flush()
+    finally:
+        # Closed from below, it drops its buffer: after a timeout, a full pipe must not block.
+        with suppress(OSError):
+            raw.close()
 
 
 @contextmanager
@@ -40,19 +88,26 @@ def _replacing(path: str) -> Iterator[TextIO]:
     target = os.path.realpath(path)
     temporary = os.path.join(os.path.dirname(target), f".imp-{os.urandom(6).hex()}.tmp")
     try:
-        with _opened(temporary, "x") as file:
-            with suppress(FileNotFoundError):
+        with _opened(temporary, "x", path) as file:
+            with _blaming(path), suppress(FileNotFoundError):
                 os.chmod(temporary, stat.S_IMODE(os.stat(target).st_mode))
             yield file
             file.flush()
-            os.fsync(file.fileno())
-        os.replace(temporary, target)
+            with _blaming(path):
+                os.fsync(file.fileno())
+        with _blaming(path):
+            os.replace(temporary, target)
     finally:
-        with suppress(FileNotFoundError):
+        with suppress(OSError):
             os.remove(temporary)
 
 
 def refuse_overwriting(output: str | None, inputs: list[str]) -> None:
-    for path in inputs if output and os.path.isfile(output) else ():
-        if output and os.path.exists(path) and os.path.samefile(path, output):
-            raise InputError("this is also an input, so it is not overwritten", output)
+    if not output or not os.path.isfile(output):
+        return
+    for path in inputs:
+        # An input that is missing or closed is reported where it is read.
+        with suppress(OSError, ValueError, AttributeError):
+            read = os.fstat(sys.stdin.fileno()) if path == STDIN else os.stat(path)
+            if os.path.samestat(read, os.stat(output)):
+                raise InputError("this is also an input, so it is not overwritten", output)

@@ -4,10 +4,10 @@ from collections.abc import Callable, Iterable, Sequence
 from itertools import product
 from typing import Any
 
-from imp_cli.algebra.polynomial import Rational
+from imp_cli.algebra.polynomial import Rational, number_text
 from imp_cli.csp.instance import Clause, Constraint, Parity, Row, Table, normalised
 from imp_cli.errors import InputError, UnknownNameError
-from imp_cli.formats.numbers import number_text, parse_value, quoted
+from imp_cli.formats.numbers import parse_value, quoted
 from imp_cli.limits import Limits
 
 

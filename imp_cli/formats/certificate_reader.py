@@ -11,7 +11,7 @@ from typing import Any
 from imp_cli.algebra.orders import ORDERS
 from imp_cli.algebra.polynomial import Polynomial
 from imp_cli.certificate.model import BASES, FORMAT, SOLVERS, VERDICTS, Certificate, Lemma, Term
-from imp_cli.csp.facts import CASES, DEFINE, SIGNS, SUM, Step
+from imp_cli.csp.facts import RULES, Step
 from imp_cli.csp.instance import Clause, Constraint, Instance, Parity, normalised
 from imp_cli.errors import ImpError, InputError, InvalidCertificateError, UnknownNameError
 from imp_cli.formats.builder import ConstraintBuilder
@@ -142,7 +142,7 @@ class _Reader:
         return lemmas
 
     def _step(self, entry: dict[str, Any]) -> Step:
-        if entry["by"] not in (CASES, SUM, DEFINE, SIGNS):
+        if entry["by"] not in RULES:
             raise InputError(f"there is no rule {quoted(entry['by'])}")
         given, premises = len(self._instance.scopes), []
         for text in _texts(entry["from"], "the premises"):

@@ -6,17 +6,25 @@ from functools import cache, lru_cache
 from operator import add
 from typing import Any
 
+from imp_cli.algebra.polynomial import number_text
 from imp_cli.certificate.model import FORMAT, Certificate, Lemma
 from imp_cli.csp.facts import Step
 from imp_cli.csp.instance import Clause, Instance, Parity, Row, values_in
 from imp_cli.formats.data_writer import Written, flow, json_text, yaml_text
-from imp_cli.formats.numbers import number_datum, number_text
+from imp_cli.formats.numbers import number_datum
 from imp_cli.formats.polynomial_writer import PolynomialWriter
 
 AUXILIARY = "#"
 
 # The witnesses of one instance differ little, so their text is kept in pieces of this many values.
 _PIECE = 256
+
+
+def variable_name(instance: Instance, variable: int) -> str:
+    count = len(instance.variables)
+    return (
+        instance.variables[variable] if variable < count else f"{AUXILIARY}{variable - count + 1}"
+    )
 
 
 class CertificateWriter:
@@ -74,9 +82,8 @@ class CertificateWriter:
         return {"by": step.rule, "from": premises}
 
     def _claim(self, lemma: Lemma) -> dict[str, Any]:
-        variables, relation, texts = self._instance.variables, lemma.relation, self._texts
-        count = len(variables)
-        names = [variables[x] if x < count else f"{AUXILIARY}{x - count + 1}" for x in lemma.scope]
+        relation, texts = lemma.relation, self._texts
+        names = [variable_name(self._instance, x) for x in lemma.scope]
         if isinstance(relation, Clause):
             return {
                 "clause": [

@@ -32,7 +32,7 @@ _COMPARISONS: dict[str, Callable[[Rational, Rational], bool]] = {
 }
 _BARE, _EQUATES_VARIABLES, _EQUATES_ZERO = "x", "x = y", "x = 0"
 _ENDS_CONDITION = r"(?i)\s*(?:\Z|[)∨]|or\b)"
-_LOGIC = r"(?i)[=<>≠≤≥≡∈⊕∨¬]|\b(?:or|not|xor|in)\b"
+_LOGIC = r"(?i)[=<>≠≤≥≡∈∉⊕∨¬~!]|\b(?:or|not|xor|in)\b|\\(?:neq?|leq?|geq?|oplus|equiv)\b"
 
 
 class Congruence(NamedTuple):
@@ -51,13 +51,13 @@ def parse_constraint(
             from_text("", plain)._replace(is_folded=isinstance(text, Folded)), _KEYWORDS
         )
         if re.search("[-=]>|[→⇒↔⇔]", text):
-            raise InputError("write an implication as `not a or b`, and an equivalence as `a = b`")
+            raise InputError("there is no arrow; `(A) -> (B)` is `not (A) or (B)`")
         if re.search(r"[&$]|\\\\", text):
-            raise InputError("write each condition as a constraint of its own, without & or $")
+            raise InputError("a constraint has no & and no $")
         parser = _ConstraintParser(tokens, names, builder)
         constraint = parser.disjunction()
         if tokens.kind == "and":
-            tokens.fail("write each side of `and` as a constraint of its own")
+            tokens.fail("there is no `and`; `(A) and (B)` is `not (not (A) or not (B))`")
         if tokens.kind != END:
             tokens.unexpected("`or` or the end of the constraint")
     except ImpError as error:
@@ -246,7 +246,7 @@ class _ConstraintParser(ExpressionParser):
         else:
             right = self.sum()
         if tokens.kind in _COMPARISONS:
-            tokens.fail("write each comparison as a constraint of its own")
+            tokens.fail("comparisons cannot be chained")
         modulus = self._modulus()
         if modulus is None and symbol in ("=", "!="):
             self._style = _EQUATES_VARIABLES if degree(right) else None if right else _EQUATES_ZERO

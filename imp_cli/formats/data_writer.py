@@ -23,6 +23,15 @@ class Written(NamedTuple):
 _json = json.JSONEncoder(default=number_datum).encode
 
 
+def with_long_numbers_as_text(data: Any) -> Any:
+    """Python neither writes nor reads a whole number of thousands of digits."""
+    if isinstance(data, dict):
+        return {key: with_long_numbers_as_text(value) for key, value in data.items()}
+    if isinstance(data, list):
+        return list(map(with_long_numbers_as_text, data))
+    return number_datum(data) if isinstance(data, int) and data.bit_length() > 2000 else data
+
+
 def json_text(data: object) -> str:
     """One line."""
     if not isinstance(data, dict):

@@ -2,11 +2,11 @@
 
 import re
 from collections.abc import Iterator
-from functools import partial
+from functools import cache, partial
 from itertools import filterfalse, islice
 from typing import NamedTuple
 
-from imp_cli.csp.instance import Instance
+from imp_cli.csp.instance import Citation, Instance
 from imp_cli.errors import InputError
 from imp_cli.formats.builder import ConstraintBuilder
 from imp_cli.formats.numbers import quoted
@@ -64,7 +64,7 @@ def read_dimacs(source: Source, limits: Limits) -> Instance:
         [scope for scope, _ in constraints],
         [relation for _, relation in constraints],
         source.name,
-        line_of=partial(_line_of_clause, body, is_by_lines),
+        citations=cache(partial(_citations, body, is_by_lines)),
     )
 
 
@@ -76,7 +76,7 @@ def _header_and_body(source: Source) -> tuple[_Header | None, str]:
     if found:
         line = source.place(found.start())[1]
         counts = re.fullmatch(
-            r"(?i)cnf\s+([0-9]{1,18})\s+([0-9]{1,18})(?:\s+0)?\s*(?:c.*)?", found[1]
+            r"(?i)(?:x?cnf|xnf)\s+([0-9]{1,18})\s+([0-9]{1,18})(?:\s+0)?\s*(?:c.*)?", found[1]
         )
         if counts is None:
             cause = (
@@ -116,17 +116,20 @@ def _clauses(
     """The clauses, and whether they were read one a line."""
     clauses = _split_at_zeros(words)
     if header is None:
-        if [] in clauses:
-            line = _line_of_clause(body, False, clauses.index([]))
-            raise InputError(
-                "without a header, a lone 0 could be the empty clause or a stray", source.name, line
-            )
+        if len(kept := _counted(clauses, 0)) < len(clauses):
+            cause = "without a header, a lone 0 at the end could be the empty clause or a stray"
+            raise InputError(cause, source.name, _line_of_clause(body, False, len(kept)))
         warn(source.name, "there is no header `p cnf`; every clause is read")
+        _warn_of_empty_clause(source, body, False, clauses)
         return clauses, False
     is_by_lines = False
-    fits = len(_counted(clauses, header)) == header.clauses
+    fits = len(_counted(clauses, header.clauses)) == header.clauses
     by_lines = _split_at_lines(body) if not fits or [] in clauses[: header.clauses] else None
-    if by_lines and by_lines != clauses and len(_counted(by_lines, header)) == header.clauses:
+    if (
+        by_lines
+        and by_lines != clauses
+        and len(_counted(by_lines, header.clauses)) == header.clauses
+    ):
         if fits:
             cause = (
                 "this 0 is the empty clause if clauses span lines, and a stray if they lack zeros"
@@ -139,9 +142,9 @@ def _clauses(
         )
     if not is_by_lines and words and words[-1] != "0":
         warn(source.name, "the last clause has no closing 0")
-    counted = _counted(clauses, header)
+    counted = _counted(clauses, header.clauses)
     if len(counted) < len(clauses):
-        line = _line_of_clause(body, is_by_lines, clauses.index([], header.clauses))
+        line = _line_of_clause(body, is_by_lines, len(counted))
         warn(source.name, "a lone 0 beyond the counted clauses is ignored", line)
     if len(counted) != header.clauses:
         warn(
@@ -149,12 +152,24 @@ def _clauses(
             f"the header says {header.clauses} clauses; all {len(counted)} are read",
             header.line,
         )
+        _warn_of_empty_clause(source, body, is_by_lines, counted)
     return counted, is_by_lines
 
 
-def _counted(clauses: list[Words], header: _Header) -> list[Words]:
-    """Without the lone zeros beyond the count."""
-    return clauses[: header.clauses] + [clause for clause in clauses[header.clauses :] if clause]
+def _counted(clauses: list[Words], count: int) -> list[Words]:
+    """Without the lone zeros that end the file beyond the count."""
+    end = len(clauses)
+    while end > count and not clauses[end - 1]:
+        end -= 1
+    return clauses[:end]
+
+
+def _warn_of_empty_clause(
+    source: Source, body: str, is_by_lines: bool, clauses: list[Words]
+) -> None:
+    if [] in clauses:
+        line = _line_of_clause(body, is_by_lines, clauses.index([]))
+        warn(source.name, "this lone 0 is the empty clause, so there is no solution", line)
 
 
 def _split_at_zeros(words: Words) -> list[Words]:
@@ -180,16 +195,23 @@ def _split_at_lines(body: str) -> list[Words] | None:
     return clauses
 
 
-def _line_of_clause(body: str, is_by_lines: bool, index: int) -> int | None:
-    def starts() -> Iterator[int]:
-        is_open = False
-        for number, line in enumerate(body.split("\n"), 1):
-            words = line.split()
-            if is_by_lines and words and words != ["0"]:
-                is_open = False
-            for word in words:
-                if not is_open:
-                    yield number
-                is_open = word != "0"
+def _clause_lines(body: str, is_by_lines: bool) -> Iterator[int]:
+    is_open = False
+    for number, line in enumerate(body.split("\n"), 1):
+        words = line.split()
+        if is_by_lines and words and words != ["0"]:
+            is_open = False
+        for word in words:
+            if not is_open:
+                yield number
+            is_open = word != "0"
 
-    return next(islice(starts(), index, None), None)
+
+def _line_of_clause(body: str, is_by_lines: bool, index: int) -> int | None:
+    return next(islice(_clause_lines(body, is_by_lines), index, None), None)
+
+
+def _citations(body: str, is_by_lines: bool) -> list[Citation]:
+    clauses = _split_at_lines(body) if is_by_lines else _split_at_zeros(body.split())
+    texts = (" ".join([*words, "0"]) for words in clauses or ())
+    return list(map(Citation, _clause_lines(body, is_by_lines), texts))

@@ -1,17 +1,19 @@
 """A YAML or JSON file as plain data, with the lines of its values found only for an error."""
 
-from collections.abc import Callable, Collection, Iterator, Sequence
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
+from itertools import chain, repeat
 from typing import Any, NamedTuple
 
 from imp_cli.errors import ImpError, InputError
-from imp_cli.formats.json_reader import json_line, load_json
+from imp_cli.formats.json_reader import COMMENT, json_lines, load_json
 from imp_cli.formats.names import nearest
 from imp_cli.formats.numbers import quoted
 from imp_cli.formats.source import Folded, Source
 from imp_cli.limits import Limits
 
 Path = tuple[str | int, ...]
+FindLines = Callable[[Source, Path], Iterator[int]]
 
 _NULLS = (None, "~", "null", "Null", "NULL", "")
 
@@ -22,17 +24,23 @@ class Node(NamedTuple):
     value: Any
     source: Source
     path: Path
-    find_line: Callable[[Source, Sequence[str | int]], int | None]
+    find_lines: FindLines
 
     @property
     def is_empty(self) -> bool:
         return self.value in _NULLS
 
     def child(self, step: str | int) -> "Node":
-        return Node(self.value[step], self.source, (*self.path, step), self.find_line)
+        return Node(self.value[step], self.source, (*self.path, step), self.find_lines)
 
     def line(self) -> int | None:
-        return self.find_line(self.source, self.path)
+        return next(self.find_lines(self.source, self.path))
+
+    def item_lines(self) -> Iterator[int]:
+        """The line of each entry of a list. Those that an alias brings get the alias's line."""
+        lines = self.find_lines(self.source, self.path)
+        own = next(lines)
+        return chain(lines, repeat(own))
 
     def error(self, cause: str) -> InputError:
         return InputError(cause, self.source.name, self.line())
@@ -90,19 +98,26 @@ def read_documents(source: Source, limits: Limits) -> list[Node]:
     """The documents of a file that are not empty."""
     opening = source.text[:4096].lstrip()
     json_error = None
-    if source.suffix in (".json", ".jsonl") or opening.startswith(("{", "[")):
+    if source.suffix in (".json", ".jsonl") or opening.startswith(("{", "[", "//", "/*")):
         try:
-            return _nodes(load_json(source), source, json_line)
+            return _nodes(load_json(source), source, json_lines)
         except InputError as error:
-            if source.suffix in (".json", ".jsonl"):
+            if source.suffix in (".json", ".jsonl") or _is_at_slashes(source, error):
                 raise
             json_error = error if opening[1:].lstrip().startswith('"') else None
-    from imp_cli.formats.yaml_reader import load_yaml, yaml_line
+    from imp_cli.formats.yaml_reader import load_yaml, yaml_lines
 
     try:
-        return _nodes(load_yaml(source, limits), source, yaml_line)
+        return _nodes(load_yaml(source, limits), source, yaml_lines)
     except InputError as error:
         raise json_error or error from None
+
+
+def _is_at_slashes(source: Source, error: InputError) -> bool:
+    """YAML would take a comment in the style of C for text."""
+    if COMMENT not in error.cause or error.line is None or error.column is None:
+        return False
+    return source.text.split("\n", error.line)[error.line - 1][error.column - 1] == "/"
 
 
 def read_document(source: Source, limits: Limits) -> Node:
@@ -114,9 +129,5 @@ def read_document(source: Source, limits: Limits) -> Node:
     return documents[0]
 
 
-def _nodes(
-    values: list[Any],
-    source: Source,
-    find_line: Callable[[Source, Sequence[str | int]], int | None],
-) -> list[Node]:
-    return [Node(v, source, (i,), find_line) for i, v in enumerate(values) if v is not None]
+def _nodes(values: list[Any], source: Source, find_lines: FindLines) -> list[Node]:
+    return [Node(v, source, (i,), find_lines) for i, v in enumerate(values) if v is not None]

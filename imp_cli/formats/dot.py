@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Sequence
 from typing import Any
 
-from imp_cli.formats.numbers import number_text
+from imp_cli.algebra.polynomial import number_text
 from imp_cli.formats.text import printable
 
 _NAMES_IN_LABEL = 8

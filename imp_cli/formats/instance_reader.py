@@ -2,24 +2,27 @@
 
 import re
 import unicodedata
-from functools import partial
+from functools import cache, partial
 
-from imp_cli.algebra.polynomial import Rational
-from imp_cli.csp.instance import Instance, Relation, Scope, Table, normalised
+from imp_cli.algebra.polynomial import Rational, number_text
+from imp_cli.csp.instance import Citation, Instance, Relation, Scope, Table, normalised
 from imp_cli.errors import InputError
 from imp_cli.formats.builder import ConstraintBuilder
 from imp_cli.formats.constraint_reader import ConstraintReader
+from imp_cli.formats.default_domain import first_sign
 from imp_cli.formats.document import Node, read_document
 from imp_cli.formats.names import Names, OpenNames, checked_name, likely_slip, natural_key
-from imp_cli.formats.numbers import number_text, parse_value, quoted
+from imp_cli.formats.numbers import parse_value, quoted
 from imp_cli.formats.source import Source, warn
 from imp_cli.limits import Limits
 
 _KEYS = ("name", "description", "domain", "variables", "relations", "constraints")
 _DIMACS_SUFFIXES = (".cnf", ".dimacs", ".xcnf", ".xnf")
-_DIMACS_HEADER = (
-    r"(?>(?:[ \t]*+(?:c(?!onstraints\s*:)[^\n]*+)?\n){0,100000})[ \t]*p[ \t]+[a-zA-Z]*(?:cnf|CNF)\b"
-)
+_COMMENTS = r"(?>(?:[ \t]*+(?:c(?!onstraints\s*:)[^\n]*+)?\n){0,100000})[ \t]*"
+_DIMACS_HEADER = _COMMENTS + r"p[ \t]+(?i:[a-z]*cnf|xnf)\b"
+_DIMACS_CLAUSE = _COMMENTS + r"(?:x\s*)?(?>(?:-?[1-9][0-9]*+\s++){1,100000})0(?!\S)"
+_INSTANCE_KEY = r'(?mi)(?:^\s*|[{,]\s*)"?(?:constraints|variables|relations)"?\s*:'
+_READABLE = "imp reads instances in YAML, JSON and DIMACS CNF"
 
 
 def kind_of_file(source: Source) -> str | None:
@@ -27,19 +30,41 @@ def kind_of_file(source: Source) -> str | None:
     opening = source.text[:65536]
     if re.search(r'(?m)(?:^|\{\s*)"?verdict"?\s*:', opening):
         return "a certificate"
-    if re.search(r'(?mi)(?:^\s*|[{,]\s*)"?(?:constraints|variables|relations)"?\s*:', opening):
+    if re.search(_INSTANCE_KEY, opening):
         return "an instance"
     return "an instance" if re.match(_DIMACS_HEADER, source.text) else None
 
 
 def read_instance(source: Source, limits: Limits) -> tuple[Instance, Names]:
-    if source.suffix in _DIMACS_SUFFIXES or re.match(_DIMACS_HEADER, source.text):
+    try:
+        return _read(source, limits)
+    except InputError as error:
+        from imp_cli.formats.foreign import foreign_format
+
+        if re.search(_INSTANCE_KEY, source.text[:65536]) or not (name := foreign_format(source)):
+            raise
+        raise InputError(f"this looks like {name}; {_READABLE}", source.name, error.line) from None
+
+
+def _read(source: Source, limits: Limits) -> tuple[Instance, Names]:
+    if source.suffix in _DIMACS_SUFFIXES or any(
+        re.match(pattern, source.text) for pattern in (_DIMACS_HEADER, _DIMACS_CLAUSE)
+    ):
         from imp_cli.formats.dimacs import read_dimacs
 
         instance = read_dimacs(source, limits)
         return instance, Names(instance.variables)
-    root = read_document(source, limits)
-    if isinstance(root.value, dict) and "verdict" in root.value:
+    try:
+        root = read_document(source, limits)
+    except InputError as error:
+        if error.cause.startswith("invalid YAML") and kind_of_file(source) is None:
+            error.cause += f"; {_READABLE}"
+        raise
+    if not isinstance(root.value, dict):
+        raise root.error(
+            f"expected an instance as a mapping, found {quoted(root.value)}; {_READABLE}"
+        )
+    if "verdict" in root.value:
         raise InputError("this is a certificate, where an instance is expected", source.name)
     fields = root.fields(_KEYS, "an instance")
     if "constraints" not in fields and "variables" not in fields:
@@ -53,22 +78,42 @@ def read_instance(source: Source, limits: Limits) -> tuple[Instance, Names]:
     relations: list[Relation] = []
     if "constraints" in given:
         scopes, relations = ConstraintReader(names, builder, tables).read(given["constraints"])
+        if "domain" not in given:
+            _warn_of_default_domain(given["constraints"], relations)
     if names.is_open:
         names = _in_natural_order(names.variables, scopes, relations)
         if (doubt := likely_slip(names.variables)) is not None:
             warn(source.name, f"{doubt}; list `variables` if that is not meant")
     name, description = (fields[key].text(key) if key in fields else "" for key in _KEYS[:2])
     # Only the path is kept: the parsed document is many times the size of the instance.
-    line_of = partial(_line_of_constraint, source, limits)
+    citations = cache(partial(_citations, source, limits))
     return Instance(
-        names.variables, domain, scopes, relations, source.name, name, description, line_of
+        names.variables, domain, scopes, relations, source.name, name, description, citations
     ), names
 
 
-def _line_of_constraint(source: Source, limits: Limits, index: int) -> int | None:
+def _warn_of_default_domain(node: Node, relations: list[Relation]) -> None:
+    if (found := first_sign(node.value, relations)) is not None:
+        entry = node.child(found[0])
+        message = (
+            f"with no `domain` the values are 0 and 1, but {quoted(entry.value)} {found[1]}; "
+            "give the `domain` that is meant"
+        )
+        warn(node.source.name, message, entry.line())
+
+
+def _citations(source: Source, limits: Limits) -> list[Citation]:
     entries = read_document(source, limits).fields(_KEYS, "an instance")["constraints"]
-    positions = [i for i, entry in enumerate(entries.value) if entry not in (None, "")]
-    return entries.child(positions[index]).line()
+    pairs = zip(entries.item_lines(), entries.value)
+    return [Citation(line, _as_written(entry)) for line, entry in pairs if entry not in (None, "")]
+
+
+def _as_written(entry: object) -> str:
+    if isinstance(entry, dict):
+        return f"{{{', '.join(f'{key}: {_as_written(value)}' for key, value in entry.items())}}}"
+    if isinstance(entry, list):
+        return f"[{', '.join(map(_as_written, entry))}]"
+    return " ".join(str(entry).split())
 
 
 def _domain(node: Node, limits: Limits) -> tuple[Rational, ...]:

@@ -2,13 +2,15 @@
 
 import json
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from imp_cli.errors import InputError
 from imp_cli.formats.numbers import quoted
 from imp_cli.formats.source import Source
 from imp_cli.limits import nested_too_deeply
+
+COMMENT = "JSON has no comments; remove this one, or write YAML, where # starts one"
 
 _BLANK = re.compile(r"[ \t\n]*")
 _STRUCTURE = r'"(?>(?:[^"\\]+|\\.)*)"|[][{},]'
@@ -38,8 +40,7 @@ def load_json(source: Source) -> list[Any]:
         try:
             value, position = DECODER.raw_decode(text, position)
         except json.JSONDecodeError as error:
-            cause = f"invalid JSON: {error.msg.removesuffix(' at').removesuffix(' starting')}"
-            raise InputError(cause, source.name, error.lineno, error.colno) from None
+            raise _syntax_error(source, error) from None
         except RecursionError:
             raise nested_too_deeply().placed(*source.place(position)) from None
         except _DuplicateKeyError:
@@ -47,6 +48,24 @@ def load_json(source: Source) -> list[Any]:
         values.append(value)
         position = _past_blanks(text, position)
     return values
+
+
+def _syntax_error(source: Source, error: json.JSONDecodeError) -> InputError:
+    text, position = source.text, error.pos
+    cause = error.msg.removesuffix(" at").removesuffix(" starting")
+    before = text[:position].rstrip()
+    if text.startswith(("//", "/*", "#"), position):
+        cause = COMMENT
+    elif text.startswith(("```", "~~~"), position):
+        cause = "a Markdown fence is no part of JSON; remove it"
+    elif text.startswith("'", position):
+        cause = "JSON takes double quotes, not single ones"
+    elif "trailing comma" in cause or (
+        before.endswith(",") and text.startswith(("]", "}"), position)
+    ):
+        cause = "JSON allows no trailing comma; remove it"
+        position = position if text[position] == "," else len(before) - 1
+    return InputError(f"invalid JSON: {cause}", *source.place(position))
 
 
 def _past_blanks(text: str, position: int) -> int:
@@ -75,26 +94,38 @@ def _duplicate_key(source: Source) -> InputError:
     raise AssertionError("the decoder met a duplicate key")
 
 
-def json_line(source: Source, path: Sequence[str | int]) -> int | None:
-    """The line of the value at a path, whose first step numbers the top-level values."""
+def json_lines(source: Source, path: Sequence[str | int]) -> Iterator[int]:
+    """The line of the value at a path, and then those of its items if it is a list.
+
+    The first step of the path numbers the top-level values.
+    """
     text = source.text
-    position = found = _past_blanks(text, 0)
+    line_start = position = _past_blanks(text, 0)
     for depth, step in enumerate(path):
-        if depth:
-            position = _past_blanks(text, position + 1)
-        count = 0
-        while True:
-            start = position
-            if position >= len(text) or text[position] in "]}":
-                return source.place(found)[1]
-            key: object = count
-            if isinstance(step, str):
-                key, position = DECODER.raw_decode(text, position)
-                position = _past_blanks(text, _past_blanks(text, position) + 1)
-            if key == step:
-                found = start
-                break
-            position = _past_blanks(text, DECODER.raw_decode(text, position)[1])
-            position = _past_blanks(text, position + text.startswith(",", position))
-            count += 1
-    return source.place(found)[1]
+        entries = _entries(text, _past_blanks(text, position + bool(depth)), isinstance(step, str))
+        found = next((entry for entry in entries if entry[0] == step), None)
+        if found is None:
+            break
+        _, line_start, position = found
+    line = source.place(line_start)[1]
+    yield line
+    if text.startswith("[", position):
+        for _, start, _ in _entries(text, _past_blanks(text, position + 1), False):
+            line += text.count("\n", line_start, start)
+            line_start = start
+            yield line
+
+
+def _entries(text: str, position: int, has_keys: bool) -> Iterator[tuple[str | int, int, int]]:
+    """For each entry from a position on: its key or number, its start, and that of its value."""
+    count = 0
+    while position < len(text) and text[position] not in "]}":
+        start = position
+        key: str | int = count
+        if has_keys:
+            key, position = DECODER.raw_decode(text, position)
+            position = _past_blanks(text, _past_blanks(text, position) + 1)
+        yield key, start, position
+        position = _past_blanks(text, DECODER.raw_decode(text, position)[1])
+        position = _past_blanks(text, position + text.startswith(",", position))
+        count += 1

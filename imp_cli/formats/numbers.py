@@ -3,7 +3,7 @@
 import re
 from decimal import Decimal
 
-from imp_cli.algebra.polynomial import Rational, ratio
+from imp_cli.algebra.polynomial import Rational, number_text, ratio
 from imp_cli.errors import InputError
 from imp_cli.limits import Limits
 
@@ -55,14 +55,6 @@ def parse_value(value: object, limits: Limits) -> Rational:
                 parse_decimal(numerator, limits), -divisor if sign in ("-", "−") else divisor
             )
     raise InputError(f"expected a number such as 2, -1/2 or 0.1, found {quoted(value)}")
-
-
-def number_text(value: Rational) -> str:
-    try:
-        return str(value)
-    except ValueError:
-        numerator, denominator = (f"{Decimal(part):f}" for part in value.as_integer_ratio())
-        return numerator if denominator == "1" else f"{numerator}/{denominator}"
 
 
 def number_datum(value: Rational) -> int | str:

@@ -7,6 +7,7 @@ from imp_cli.algebra.polynomial import Polynomial, add_multiple
 from imp_cli.errors import ImpError, InputError
 from imp_cli.formats.ambiguities import refuse_two_dimensions
 from imp_cli.formats.expression import ExpressionParser
+from imp_cli.formats.msolve import without_msolve_header
 from imp_cli.formats.names import Names
 from imp_cli.formats.source import Source
 from imp_cli.formats.tokens import BREAK, CLOSERS, END, WORD, Tokens
@@ -23,7 +24,7 @@ _LABEL = (
 _WRAPPER = r"(Poly|GroebnerBasis|Eq|[Ii]deal|[Mm]atrix) ?(?=[(\[{])"
 _TYPE_LINE = r"o\d+ : [^\n]*"
 _SAGE_RING = r"of (?:Multi|Uni)variate Polynomial Ring .* over (?:Rational Field|Integer Ring)"
-_AFTER_LIST = r"(?:[ \t]|\\right|\\tag\{.*\})*(?:[,;.$#\n)\]}]|\\[])]|\Z)"
+_AFTER_LIST = r"(?:[ \t]|\\right|\\tag\{.*\})*(?:[,;:.$#\n)\]}]|\\[])]|\Z)"
 _ONLY_RATIONAL = "only polynomials over ZZ or QQ can be read"
 _SEPARATORS = (BREAK, ";", ",", "$", ".")
 
@@ -32,7 +33,7 @@ def read_polynomials(
     source: Source, names: Names, limits: Limits, each_line: bool = False
 ) -> list[Polynomial]:
     refuse_two_dimensions(source)
-    tokens = Tokens(source, each_line=each_line)
+    tokens = Tokens(without_msolve_header(source, names, each_line), each_line=each_line)
     try:
         polynomials = list(_FileParser(tokens, names, limits).polynomials())
     except ImpError as error:
@@ -70,6 +71,8 @@ class _FileParser(ExpressionParser):
 
     def _require_end(self, in_math: bool) -> None:
         tokens, text = self.tokens, self.tokens.source.text
+        if tokens.previous == "]" and tokens.kind == ":" and self._match(r":[ \t]*(?:\n|\Z)"):
+            tokens.kind = ";"  # As msolve and Maple end a list.
         if tokens.kind not in (*_SEPARATORS, END):
             tokens.unexpected("an operator or the end of the polynomial")
         if tokens.kind == "." and text[tokens.end : tokens.end + 1].strip(" \n$"):

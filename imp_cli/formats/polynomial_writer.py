@@ -5,8 +5,7 @@ from itertools import groupby
 from typing import NamedTuple
 
 from imp_cli.algebra.orders import Order
-from imp_cli.algebra.polynomial import Factored, Monomial, Polynomial, Rational
-from imp_cli.formats.numbers import number_text
+from imp_cli.algebra.polynomial import Factored, Monomial, Polynomial, Rational, number_text
 
 
 class Notation(NamedTuple):

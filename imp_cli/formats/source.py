@@ -1,21 +1,18 @@
 """The one place where bytes become text: decompression, encodings and line ends."""
 
 import codecs
-import io
 import os
 import sys
 import unicodedata
 import warnings
-from importlib import import_module
 from typing import BinaryIO, NamedTuple
 
-from imp_cli.errors import InputError, InputWarning
+from imp_cli.errors import ImpError, InputError, InputWarning
+from imp_cli.formats import compression
 from imp_cli.limits import Limits
 
 STDIN = "-"
 
-_COMPRESSIONS = {b"\x1f\x8b": "gzip", b"\xfd7zXZ\x00": "lzma", b"BZh": "bz2"}
-_COMPRESSED_SUFFIXES = (".gz", ".xz", ".bz2")
 # UTF-32 comes first, since its little-endian mark begins like that of UTF-16.
 _MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -37,7 +34,7 @@ class Source(NamedTuple):
     @property
     def suffix(self) -> str:
         stem, suffix = os.path.splitext(self.name.lower())
-        return os.path.splitext(stem)[1] if suffix in _COMPRESSED_SUFFIXES else suffix
+        return os.path.splitext(stem)[1] if suffix in compression.SUFFIXES else suffix
 
     def place(self, offset: int) -> tuple[str, int, int]:
         line_start = self.text.rfind("\n", 0, offset) + 1
@@ -78,7 +75,11 @@ def read_source(path: str, limits: Limits) -> Source:
         raise InputError(f"cannot be read: {error.strerror or error}", name) from None
     except ValueError:
         raise InputError("this is not a valid file name", repr(name)) from None
-    return from_text(name, _decoded(_decompressed(data, name, limits), name))
+    try:
+        data = compression.decompressed(data, limits)
+    except ImpError as error:
+        raise error.placed(name) from None
+    return from_text(name, _decoded(data, name))
 
 
 def _read_bounded(file: BinaryIO, name: str, limits: Limits) -> bytearray:
@@ -87,20 +88,6 @@ def _read_bounded(file: BinaryIO, name: str, limits: Limits) -> bytearray:
         data += chunk
         if len(data) > limits.file_size:
             raise limits.exceeded("file_size", "the file has too many bytes").placed(name)
-    return data
-
-
-def _decompressed(data: bytearray, name: str, limits: Limits) -> bytearray:
-    for magic, module in _COMPRESSIONS.items():
-        if data.startswith(magic):
-            from lzma import LZMAError
-            from zlib import error as ZlibError
-
-            try:
-                with import_module(module).open(io.BytesIO(data)) as file:
-                    return _read_bounded(file, name, limits)
-            except (OSError, EOFError, LZMAError, ZlibError) as error:
-                raise InputError(f"the compressed data is damaged: {error}", name) from None
     return data
 
 
@@ -120,5 +107,7 @@ def _decoded(data: bytearray, name: str) -> str:
             line = data.count(b"\n", 0, error.start) + 1
             warn(name, "this is not UTF-8, so it is read as Windows-1252", line)
     if "\0" in text:
-        raise InputError("this is not a text file (imp unpacks only gzip, xz and bzip2)", name)
+        raise InputError(
+            "this is not a text file (imp unpacks only gzip, xz, lzma and bzip2)", name
+        )
     return text

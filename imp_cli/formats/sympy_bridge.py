@@ -6,10 +6,10 @@ from typing import Any
 
 import sympy
 
-from imp_cli.algebra.polynomial import Factored, Polynomial, Rational
+from imp_cli.algebra.polynomial import Factored, Polynomial, Rational, number_text
 from imp_cli.errors import InputError
 from imp_cli.formats.names import Names
-from imp_cli.formats.numbers import number_text, quoted
+from imp_cli.formats.numbers import quoted
 from imp_cli.limits import NESTING, nested_too_deeply
 
 
@@ -18,7 +18,7 @@ def expression_text(expression: Any, names: Names, depth: int = 0) -> str:
     if depth > NESTING:
         raise nested_too_deeply()
     if isinstance(expression, sympy.Poly):
-        if expression.domain.is_FiniteField:
+        if not _has_plain_numbers(expression.domain):
             raise InputError("only polynomials over ZZ or QQ can be read")
         expression = expression.as_expr()
     if isinstance(expression, sympy.Rational):
@@ -26,6 +26,11 @@ def expression_text(expression: Any, names: Names, depth: int = 0) -> str:
     if isinstance(expression, int | Fraction) and not isinstance(expression, bool):
         return number_text(expression)
     if isinstance(expression, sympy.Symbol | sympy.Indexed):
+        # Symbols are matched by name, but the name is not what tells these from others.
+        if expression.atoms(sympy.Dummy, sympy.Wild):
+            raise InputError(f"{quoted(expression)} is a Dummy or a Wild; use a plain Symbol")
+        if not expression.is_commutative:
+            raise InputError(f"{quoted(expression)} does not commute; use a plain Symbol")
         return names.variables[names.variable(str(expression))]
     if isinstance(expression, float | sympy.Float):
         raise InputError(f"{quoted(expression)} is not exact; use sympy.Rational, or pass text")
@@ -35,6 +40,14 @@ def expression_text(expression: Any, names: Names, depth: int = 0) -> str:
                 [f"({expression_text(a, names, depth + 1)})" for a in expression.args]
             )
     raise InputError(f"{quoted(expression)} is not a polynomial with rational coefficients")
+
+
+def _has_plain_numbers(domain: Any) -> bool:
+    """Whether coefficients mean the same outside their domain, as those modulo something do not."""
+    while domain.is_Composite:
+        domain = domain.domain
+    kinds = ("is_ZZ", "is_QQ", "is_RR", "is_CC", "is_EX", "is_EXRAW", "is_Algebraic")
+    return any(getattr(domain, kind, False) for kind in (*kinds, "is_ZZ_I", "is_QQ_I"))
 
 
 def to_number(value: Rational) -> Any:

@@ -13,12 +13,13 @@ CLOSERS = {"(": ")", "[": "]", "{": "}"}
 
 _BLANK = (
     r"(?>(?:[^\S\n]|[&\u200b\u2062]|\#[^\n]*|\\[,;:! \n]|\\(?:tag|label)\{[^{}\n]*\}"
+    r"|\\displaybreak\[[0-4]\]"
     r"|\\(?:left|right|[bB]igg?[lr]?|q?quad|displaystyle|nonumber)(?![a-zA-Z]))*)"
 )
 _INDEX = r"\s*[0-9]+(?:\s*,\s*[0-9]+)*\s*"
 _TOKEN = re.compile(
     rf"{_BLANK}(?:(?P<{NUMBER}>{DECIMAL})"
-    r"|(?P<symbol>\*\*|[=!<>:]=|\\[][(){}]|\$\$"
+    r"|(?P<symbol>\*\*|(?<=[0-9])//(?=[0-9])|[=!<>:]=|\\[][(){}]|\$\$"
     r"|\\(?:cdot|times|[dt]?frac|neq?|leq?|geq?|oplus|equiv|[lr]angle)(?![a-zA-Z])"
     r"|\\(?:begin|end)\{[a-z*]+\})"
     rf"|(?P<{WORD}>\\?{NAME}(?:(?<=_)\{{[\w, ]+\}}|"
@@ -28,7 +29,7 @@ _TOKEN = re.compile(
 _SPELLINGS = {
     "-": ("−", "–", "‐", "‑", "－"),
     "*": ("·", "⋅", "×", "∗", "∙", "•", r"\cdot", r"\times"),
-    "/": ("÷", "∕", "⁄"),
+    "/": ("//", "÷", "∕", "⁄"),
     "^": ("**", "ˆ"),
     "=": ("==", ":=", "≡", r"\equiv"),
     "!=": ("≠", r"\ne", r"\neq"),
@@ -80,7 +81,11 @@ class Tokens:
             self._scan()
         if self.open_brackets or self.previous not in _ENDS_OPERAND:
             return
-        if self.kind in ("+", "*") or self.text == "**":
+        if (
+            self.kind in ("+", "*")
+            or (self.kind == "/" and "&" in self.source.text[line_start : self.start])
+            or self.text == "**"
+        ):
             return
         if self.kind == "-":
             indent = self.source.text[line_start : self.start]

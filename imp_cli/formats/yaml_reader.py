@@ -46,7 +46,13 @@ def load_yaml(source: Source, limits: Limits) -> list[Any]:
 
 
 def _events(text: str) -> Iterator[Any]:
-    return iter(_LOADER(text).get_event, None)
+    loader = _LOADER(text)
+    try:
+        yield from iter(loader.get_event, None)
+    except (ValueError, OverflowError):
+        # Without libyaml, the scanner lets these out of `chr` and `int`.
+        problem = "found an escape or a number that is out of range"
+        raise yaml.MarkedYAMLError(None, None, problem, getattr(loader, "get_mark")()) from None  # noqa: B009
 
 
 class _Builder:
@@ -149,8 +155,8 @@ def _syntax_error(source: Source, error: yaml.YAMLError) -> ImpError:
     cause = f"invalid YAML: {getattr(error, 'problem', '')}"
     if re.match(r"[ -]*\t", line):
         cause = "a tab indents this line; YAML allows only spaces"
-    elif line.startswith("```"):
-        cause = "a Markdown fence is no part of YAML; remove it"
+    elif line.startswith("```") or source.text.lstrip().startswith("```"):
+        cause = "a Markdown fence is no part of YAML or JSON; remove it"
     elif any("\xa0" in near for near in lines[max(0, mark.line - 1) : mark.line + 1]):
         cause += "; YAML does not take the no-break space here for a space"
     elif context is not None and context.line != mark.line:
@@ -160,27 +166,33 @@ def _syntax_error(source: Source, error: yaml.YAMLError) -> ImpError:
     return InputError(cause, source.name, mark.line + 1, mark.column + 1)
 
 
-def yaml_line(source: Source, path: Sequence[str | int]) -> int | None:
-    """The line of the value at a path, whose first step numbers the documents."""
+def yaml_lines(source: Source, path: Sequence[str | int]) -> Iterator[int]:
+    """The line of the value at a path, and then those of its items if it is a list.
+
+    The first step of the path numbers the documents.
+    """
     ignored = yaml.StreamStartEvent | yaml.DocumentStartEvent | yaml.DocumentEndEvent
     events = (event for event in _events(source.text) if not isinstance(event, ignored))
-    line = None
+    line, event = 1, None
     for step in path:
-        for count, event in enumerate(events):
-            if isinstance(event, yaml.CollectionEndEvent | yaml.StreamEndEvent):
-                return line
-            start = event.start_mark.line + 1
-            key = count if isinstance(step, int) else getattr(event, "value", None)
-            if isinstance(step, str):
-                event = next(events)
-            if key == step:
-                line = start
-                break
-            depth = int(isinstance(event, yaml.CollectionStartEvent))
-            while depth:
-                inner = next(events)
-                depth += isinstance(inner, yaml.CollectionStartEvent)
-                depth -= isinstance(inner, yaml.CollectionEndEvent)
+        entries = _entries(events, isinstance(step, str))
+        _, line, event = next((entry for entry in entries if entry[0] == step), (0, line, None))
         if not isinstance(event, yaml.CollectionStartEvent):
             break
-    return line
+    yield line
+    if isinstance(event, yaml.SequenceStartEvent):
+        yield from (line for _, line, _ in _entries(events, False))
+
+
+def _entries(events: Iterator[Any], has_keys: bool) -> Iterator[tuple[object, int, Any]]:
+    """For each entry of the open collection: its key or number, its line, and its value's event."""
+    for count, event in enumerate(events):
+        if isinstance(event, yaml.CollectionEndEvent | yaml.StreamEndEvent):
+            return
+        value = next(events) if has_keys else event
+        yield getattr(event, "value", None) if has_keys else count, event.start_mark.line + 1, value
+        depth = int(isinstance(value, yaml.CollectionStartEvent))
+        while depth:
+            inner = next(events)
+            depth += isinstance(inner, yaml.CollectionStartEvent)
+            depth -= isinstance(inner, yaml.CollectionEndEvent)

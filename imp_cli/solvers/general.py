@@ -9,6 +9,7 @@ from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 
+from imp_cli import phases
 from imp_cli.algebra.orders import Order
 from imp_cli.algebra.points import PointIdeal
 from imp_cli.algebra.polynomial import Monomial, Polynomial, evaluate
@@ -55,6 +56,7 @@ class GeneralSolver:
         self, scope: Scope, stop_at: Callable[[Assignment], object]
     ) -> "Listing | dict[int, int]":
         """The solutions projected on a scope, or the first point that `stop_at` accepts."""
+        phases.begin("listing the solutions of a hard part")
         known = self._listings.get(scope)
         dead_ends: dict[int, list[frozenset[int]]] = {}
         points = []

@@ -5,6 +5,7 @@ from functools import cached_property, partial
 from heapq import merge
 from typing import TYPE_CHECKING
 
+from imp_cli import phases
 from imp_cli.algebra.division import Division, divide
 from imp_cli.algebra.orders import Order
 from imp_cli.algebra.polynomial import Factored, Monomial, Polynomial, degree, split_by
@@ -48,8 +49,10 @@ class Ideal:
         self.instance = instance
         self.order = order
         self.limits = limits
+        phases.begin("presolving")
         self.presolved = presolved = Presolved(instance)
         self.parts = connected_parts(presolved) if presolved.refutation is None else []
+        phases.begin("detecting polymorphisms")
         self.kinds = [self._kind_of(part, forced) for part in self.parts]
         self.solver_names = self._solver_names(forced)
         self.hard_parts = [i for i, kind in enumerate(self.kinds) if kind == GENERAL]
@@ -62,6 +65,7 @@ class Ideal:
         self._owners: dict[int, TractableSolver] = {}
         for index, (part, kind) in enumerate(zip(self.parts, self.kinds)):
             if kind != GENERAL:
+                phases.begin(f"solving a {kind} part")
                 solver = dispatch.tractable_solver(kind, presolved, part, order, limits)
                 self._owners.update(dict.fromkeys(part.variables, solver))
                 self._adopt(index, solver)
@@ -103,6 +107,7 @@ class Ideal:
         """After this, `unsatisfiable` is final, and `solution` is a solution if there is one."""
         for index in self.hard_parts:
             if not self.unsatisfiable and index not in self.general:
+                phases.begin("looking for a solution of a hard part")
                 self.general[index] = self._general_solver(self.parts[index])
                 self._adopt(index, self.general[index])
 
@@ -151,6 +156,7 @@ class Ideal:
         self, f: Polynomial, listings: Listings, new_budget: Callable[[], Budget] | None
     ) -> Division[Element]:
         """Divide by the reduced basis, or without a budget for searches, by a local one."""
+        phases.begin("dividing the polynomial")
         owner_of = partial(self.owner, listings=listings)
         local: dict[PartBasis | int, list[Monomial]] = {}
         for monomial in () if new_budget else f:
@@ -199,6 +205,7 @@ class Ideal:
         if self.unsatisfiable:
             yield {(): 1}
             return
+        phases.begin("listing the basis")
         owners = [self.owner(x, listings) for x in reversed(range(len(self.solution)))]
         loose = [x for x in owners if isinstance(x, int)]
         if self.order.graded:

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from functools import partial
 
+from imp_cli import phases
 from imp_cli.algebra.division import Division
 from imp_cli.algebra.polynomial import Polynomial, Rational, evaluate, substitute, variables_of
 from imp_cli.certificate.model import (
@@ -97,6 +98,7 @@ def _by_refutation(ideal: Ideal, f: Polynomial) -> Certificate:
 def _by_division(
     ideal: Ideal, f: Polynomial, division: Division[Element], listings: Listings, basis: str
 ) -> Certificate:
+    phases.begin("building the proof")
     steps = [element.justify() for _, element in division.terms]
     lemmas, renumbered = _lemmas_behind(ideal.presolved.facts, steps)
     terms = [Term(h, g.polynomial, renumbered(s)) for (h, g), s in zip(division.terms, steps)]
@@ -126,6 +128,7 @@ def _lemmas_behind(facts: Facts, steps: list[Step]) -> tuple[list[Lemma], Callab
 
 def _nonzero_at(ideal: Ideal, remainder: Polynomial, listings: Listings) -> Assignment:
     """Changes to the stock solution that make the remainder nonzero."""
+    phases.begin("looking for a witness")
     domain, stock = ideal.instance.domain, ideal.solution
     if _value_at(ideal, remainder, stock):
         return {}

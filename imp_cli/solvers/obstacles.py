@@ -1,5 +1,6 @@
 """Obstacles to a polymorphism, in the user's own names and values."""
 
+from imp_cli.algebra.polynomial import number_text
 from imp_cli.csp.facts import Fact
 from imp_cli.csp.instance import Row, Scope
 from imp_cli.csp.presolve import Presolved
@@ -31,7 +32,7 @@ def explain(presolved: Presolved, obstacle: Obstacle) -> str:
     instance = presolved.instance
     scope = _scope(presolved, obstacle)
     origins = _origins(presolved, obstacle.fact)
-    line = instance.line_of(origins[0])
+    line = instance.citations()[origins[0]].line
     subject = f"constraint {origins[0] + 1}" + (f" (line {line})" if line else "")
     if len(origins) > 1:
         subject += f" with {len(origins) - 1} more"
@@ -43,7 +44,7 @@ def explain(presolved: Presolved, obstacle: Obstacle) -> str:
         return f"{subject} leaves {wide[0]} more than two values"
 
     def shown(row: Row) -> str:
-        return _shown([str(instance.domain[value]) for value in row])
+        return _shown([number_text(instance.domain[value]) for value in row])
 
     rows = ", ".join(map(shown, obstacle.violation.rows))
     operation = _OPERATIONS[obstacle.solver]
