@@ -9,7 +9,7 @@ demo: $(VENV)/.run
 	$(BIN)/imp check instances/parity.yaml instances/parity.member.txt | $(BIN)/imp verify instances/parity.yaml -
 
 test: $(VENV)/.dev
-	$(BIN)/pytest
+	$(BIN)/pytest --numprocesses auto --dist worksteal
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .

@@ -10,10 +10,10 @@ import imp_cli
 from benchmarks.workloads import Workload, name
 from imp_cli.algebra.orders import GRLEX
 from imp_cli.algebra.polynomial import Polynomial, add_product
-from imp_cli.formats.names import Names
-from imp_cli.formats.polynomial_reader import read_polynomial
-from imp_cli.formats.polynomial_writer import PolynomialWriter
-from imp_cli.formats.source import Source
+from imp_cli.formats.files.source import Source
+from imp_cli.formats.polynomials.names import Names
+from imp_cli.formats.polynomials.reader import read_polynomial
+from imp_cli.formats.polynomials.writer import PolynomialWriter
 from imp_cli.limits import Limits
 
 ROOT = Path(imp_cli.__file__).parent.parent

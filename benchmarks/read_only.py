@@ -5,7 +5,7 @@ import sys
 
 from imp_cli.algebra.orders import GRLEX
 from imp_cli.api.session import Session
-from imp_cli.formats.source import read_source
+from imp_cli.formats.files.source import read_source
 from imp_cli.limits import Limits
 
 if __name__ == "__main__":

@@ -15,7 +15,7 @@ from benchmarks.timing import IMP
 from imp_cli.algebra.orders import GREVLEX
 from imp_cli.algebra.polynomial import ratio
 from imp_cli.api.session import Session
-from imp_cli.formats.source import Source, read_source
+from imp_cli.formats.files.source import Source, read_source
 from imp_cli.limits import Limits
 
 

@@ -13,7 +13,7 @@ from functools import cache
 from random import Random
 
 from imp_cli import InputError, InvalidCertificateError, UndecidedError
-from imp_cli.solvers.classification import classify
+from imp_cli.questions.classification import classify
 from tests import helpers
 from tests.helpers import INSTANCES
 

@@ -1,7 +1,7 @@
 """Seeded random instances. Each constraint comes with a Python test of its own meaning."""
 
 from fractions import Fraction
-from itertools import product
+from itertools import combinations, product
 from random import Random
 
 from tests import oracle
@@ -232,3 +232,12 @@ def questions(sample, basis):
         rare = oracle.reduced_basis(others, size, "grevlex")
         found.append(next(g for g in rare if oracle.value(g, lonely)))
     return found
+
+
+def pigeonhole(holes):
+    pigeons = range(holes + 1)
+    somewhere = [" or ".join(f"p{i}_{h}" for h in range(holes)) for i in pigeons]
+    apart = [
+        f"not p{i}_{h} or not p{j}_{h}" for h in range(holes) for i, j in combinations(pigeons, 2)
+    ]
+    return somewhere + apart

@@ -12,7 +12,7 @@ import pytest
 
 from imp_cli.algebra.orders import ORDERS
 from imp_cli.api.session import Session
-from imp_cli.formats.source import from_text
+from imp_cli.formats.files.source import from_text
 from imp_cli.limits import Limits
 
 ROOT = Path(__file__).parent.parent
@@ -67,3 +67,13 @@ def system(name, program=None):
         assert name not in os.environ.get("IMP_REQUIRE_SYSTEMS", ""), f"{name} is required"
         pytest.skip(f"{name} is not installed")
     return path
+
+
+def shared(name):
+    """One of other people's files. Without it the test is skipped, unless CI requires it."""
+    folder = Path(os.environ.get("IMP_SHARED", ROOT.parent / "shared"))
+    if not (folder / name).exists():
+        absence = f"{name} is not in ../shared, or in the folder that IMP_SHARED names"
+        assert "shared" not in os.environ.get("IMP_REQUIRE_SYSTEMS", ""), absence
+        pytest.skip(absence)
+    return folder / name

@@ -5,7 +5,7 @@ from heapq import heapify, heappop, heappush
 from typing import Generic, NamedTuple, Protocol, TypeVar
 
 from imp_cli.algebra.orders import Order
-from imp_cli.algebra.polynomial import Monomial, Polynomial
+from imp_cli.algebra.polynomial import Monomial, Polynomial, add_multiple
 from imp_cli.limits import Budget
 
 
@@ -27,6 +27,14 @@ class Division(NamedTuple, Generic[D]):
 
     terms: list[tuple[Polynomial, D]]
     remainder: Polynomial
+
+    def continued(self, later: "Division[D]") -> "Division[D]":
+        """Followed by a division of the remainder. No divisor is listed twice."""
+        merged: dict[object, tuple[Polynomial, D]] = {}
+        for quotient, divisor in (*self.terms, *later.terms):
+            key = frozenset(divisor.polynomial.items())
+            add_multiple(merged.setdefault(key, ({}, divisor))[0], quotient)
+        return Division([term for term in merged.values() if term[0]], later.remainder)
 
 
 def divide(

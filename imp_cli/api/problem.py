@@ -11,10 +11,10 @@ from imp_cli.api.session import Session
 from imp_cli.certificate.model import BASES, MEMBER, SOLVERS, Certificate
 from imp_cli.errors import InputError
 from imp_cli.export import TARGETS
-from imp_cli.formats.data_writer import json_text, with_long_numbers_as_text
-from imp_cli.formats.polynomial_reader import read_polynomial
-from imp_cli.formats.source import Source, from_text, read_source
-from imp_cli.formats.sympy_bridge import expression_text, to_expression, to_number
+from imp_cli.formats.documents.data_writer import json_text, with_long_numbers_as_text
+from imp_cli.formats.files.source import Source, from_text, read_source
+from imp_cli.formats.polynomials.reader import read_polynomial
+from imp_cli.formats.polynomials.sympy_bridge import expression_text, to_expression, to_number
 from imp_cli.limits import limits_from
 
 if TYPE_CHECKING:
@@ -166,7 +166,7 @@ class Problem:
 
     def classify(self) -> dict[str, Any]:
         """The data of `imp classify --format json`."""
-        from imp_cli.solvers.classification import classify
+        from imp_cli.questions.classification import classify
 
         data = with_long_numbers_as_text(classify(self._session.ideal))
         report: dict[str, Any] = json.loads(json_text(data))

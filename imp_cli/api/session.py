@@ -11,15 +11,15 @@ from imp_cli.algebra.polynomial import Polynomial
 from imp_cli.certificate.model import Certificate
 from imp_cli.certificate.verifier import Verifier
 from imp_cli.errors import InputError, InternalError, InvalidCertificateError
-from imp_cli.formats.certificate_writer import CertificateWriter
-from imp_cli.formats.instance_reader import kind_of_file, read_instance
-from imp_cli.formats.polynomial_reader import read_polynomials
-from imp_cli.formats.polynomial_writer import PolynomialWriter
-from imp_cli.formats.source import Source
+from imp_cli.formats.certificates.writer import CertificateWriter
+from imp_cli.formats.files.source import Source
+from imp_cli.formats.instances.reader import kind_of_file, read_instance
+from imp_cli.formats.polynomials.reader import read_polynomials
+from imp_cli.formats.polynomials.writer import PolynomialWriter
 from imp_cli.limits import Limits
 
 if TYPE_CHECKING:
-    from imp_cli.solvers.ideal import Ideal
+    from imp_cli.questions.ideal import Ideal
 
 
 class Session:
@@ -37,7 +37,7 @@ class Session:
     @cached_property
     def ideal(self) -> "Ideal":
         # Imported here, so that a process that only verifies never loads a solver.
-        from imp_cli.solvers.ideal import Ideal
+        from imp_cli.questions.ideal import Ideal
 
         return Ideal(self.instance, self.order, self.limits, self._solver)
 
@@ -53,7 +53,7 @@ class Session:
 
     def check(self, f: Polynomial, basis: str = "auto") -> Certificate:
         """No verdict leaves here before the verifier has accepted its whole proof."""
-        from imp_cli.solvers.membership import certify
+        from imp_cli.questions.membership import certify
 
         certificate = certify(self.ideal, f, basis)
         phases.begin("verifying the certificate")
@@ -64,12 +64,12 @@ class Session:
         return certificate
 
     def explanation(self, certificate: Certificate) -> str:
-        from imp_cli.formats.explanation import explanation
+        from imp_cli.formats.certificates.explanation import explanation
 
         return explanation(certificate, self.instance)
 
     def certificates(self, source: Source) -> Iterator[Certificate]:
-        from imp_cli.formats.certificate_reader import read_certificates
+        from imp_cli.formats.certificates.reader import read_certificates
 
         if kind_of_file(source) == "an instance":
             raise InputError("this is an instance, where a certificate is expected", source.name)

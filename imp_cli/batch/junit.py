@@ -5,7 +5,7 @@ from collections.abc import Sequence
 from xml.etree import ElementTree
 
 from imp_cli.batch.worker import FAILED, PASSED, Outcome
-from imp_cli.formats.text import printable
+from imp_cli.formats.files.text import printable
 
 
 def junit_text(suite_name: str, outcomes: Sequence[Outcome]) -> str:

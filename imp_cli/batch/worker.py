@@ -12,8 +12,8 @@ from imp_cli import phases
 from imp_cli.algebra.orders import ORDERS
 from imp_cli.api.session import Session
 from imp_cli.errors import ImpError, InputError, UndecidedError
-from imp_cli.formats.cases import Case
-from imp_cli.formats.source import read_source
+from imp_cli.formats.files.source import read_source
+from imp_cli.formats.instances.cases import Case
 from imp_cli.limits import Limits
 
 PASSED, FAILED, BAD_INPUT, UNDECIDED, CRASHED = (

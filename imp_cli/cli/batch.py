@@ -11,8 +11,8 @@ from imp_cli.cli import options, status
 from imp_cli.cli.progress import Progress
 from imp_cli.cli.running import output_stream
 from imp_cli.errors import InputError, InputWarning
-from imp_cli.formats.atomic import refuse_overwriting, written_atomically
-from imp_cli.formats.source import read_source
+from imp_cli.formats.files.atomic import refuse_overwriting, written_atomically
+from imp_cli.formats.files.source import read_source
 from imp_cli.limits import Limits
 
 
@@ -53,7 +53,7 @@ def batch(
     from imp_cli.batch.junit import junit_text
     from imp_cli.batch.runner import run_cases
     from imp_cli.cli.rendering import show_outcomes
-    from imp_cli.formats.cases import read_cases
+    from imp_cli.formats.instances.cases import read_cases
 
     cases = read_cases(read_source(cases_file, limits), limits)
     inputs = list(

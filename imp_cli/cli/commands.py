@@ -24,9 +24,14 @@ from imp_cli.cli.running import (
 )
 from imp_cli.errors import UndecidedError
 from imp_cli.export import TARGETS
-from imp_cli.formats.data_writer import flow, json_text, with_long_numbers_as_text, yaml_text
-from imp_cli.formats.source import STDIN, read_source
-from imp_cli.formats.text import elided, printable
+from imp_cli.formats.documents.data_writer import (
+    flow,
+    json_text,
+    with_long_numbers_as_text,
+    yaml_text,
+)
+from imp_cli.formats.files.source import STDIN, read_source
+from imp_cli.formats.files.text import elided, printable
 from imp_cli.limits import Limits
 
 _CERTIFICATE_FORMATS = ("pretty", "yaml", "json", "latex")
@@ -146,12 +151,12 @@ def _write_certificate(
     if format_ == "yaml":
         stream.write(session.writer.yaml(certificate))
         return
-    from imp_cli.formats.explanation import derivation, is_short
+    from imp_cli.formats.certificates.explanation import derivation, is_short
 
     is_wanted = explain or is_short(certificate, session.instance)
     steps = list(derivation(certificate, session.instance)) if is_wanted else []
     if format_ == "latex":
-        from imp_cli.formats.latex import latex_certificate
+        from imp_cli.formats.certificates.latex import latex_certificate
 
         stream.write(latex_certificate(certificate, session.instance, steps))
     else:
@@ -219,7 +224,7 @@ def _write_polynomials(
         return 0
     polynomials = chain([first], remaining)
     if format_ == "latex":
-        from imp_cli.formats.latex import latex_polynomials
+        from imp_cli.formats.certificates.latex import latex_polynomials
 
         lines = latex_polynomials(polynomials, session.instance.variables, session.order)
     elif format_ == "json":
@@ -247,14 +252,14 @@ def _write_polynomials(
 @options.solving
 def classify(instance: str, format_: str | None, **shared: Any) -> int:
     """Say where each part of INSTANCE stands, what that costs, and whether it is satisfiable."""
-    from imp_cli.solvers import classification
+    from imp_cli.questions import classification
 
     format_ = chosen_format(format_, shared["output"], _REPORT_FORMATS, "pretty")
     with _working(instance, (), **shared) as (session, stream, progress):
         found = classification.classify(session.ideal)
         progress.pause()
         if format_ == "dot":
-            from imp_cli.formats.dot import dot_lines
+            from imp_cli.formats.instances.dot import dot_lines
 
             stream.writelines(dot_lines(found, classification.named_scopes(session.ideal)))
         elif format_ == "pretty":

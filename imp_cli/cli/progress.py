@@ -6,7 +6,7 @@ import time
 from typing import TYPE_CHECKING, Self
 
 from imp_cli import phases
-from imp_cli.formats.text import printable
+from imp_cli.formats.files.text import printable
 
 if TYPE_CHECKING:
     from rich.live import Live

@@ -13,11 +13,11 @@ from rich.text import Text
 from imp_cli.algebra.polynomial import Polynomial, number_text, variables_of
 from imp_cli.api.session import Session
 from imp_cli.certificate.model import MEMBER, Certificate
-from imp_cli.formats.text import elided, printable
+from imp_cli.formats.files.text import elided, printable
 
 if TYPE_CHECKING:
     from imp_cli.batch.worker import Outcome
-    from imp_cli.formats.explanation import Line
+    from imp_cli.formats.certificates.explanation import Line
 
 _MOST_ROWS = 20
 _MOST_NAMES = 24

@@ -15,10 +15,10 @@ from imp_cli.algebra.orders import ORDERS
 from imp_cli.algebra.polynomial import Polynomial
 from imp_cli.api.session import Session
 from imp_cli.errors import InputError, LimitError, TimeLimitError
-from imp_cli.formats.atomic import named, refuse_overwriting, written_atomically
-from imp_cli.formats.instance_reader import kind_of_file
-from imp_cli.formats.source import STDIN, from_text, read_source
-from imp_cli.formats.text import printable
+from imp_cli.formats.files.atomic import named, refuse_overwriting, written_atomically
+from imp_cli.formats.files.source import STDIN, from_text, read_source
+from imp_cli.formats.files.text import printable
+from imp_cli.formats.instances.reader import kind_of_file
 from imp_cli.limits import Limits
 
 _SUFFIX_FORMATS = {

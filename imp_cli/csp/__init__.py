@@ -1,1 +1,1 @@
-"""Constraint problems: instances, derived facts, presolve and polymorphisms."""
+"""Constraint problems: instances, derived facts, presolve and connected parts."""

@@ -10,8 +10,8 @@ from imp_cli.certificate.model import MEMBER, Certificate
 from imp_cli.csp.instance import Instance
 from imp_cli.errors import InputError
 from imp_cli.export.generators import generators
-from imp_cli.formats.polynomial_writer import PLAIN, Notation, PolynomialWriter, joined
-from imp_cli.formats.source import warn
+from imp_cli.formats.files.source import warn
+from imp_cli.formats.polynomials.writer import PLAIN, Notation, PolynomialWriter, joined
 from imp_cli.limits import Limits
 
 # One small letter and digits: no system reserves these, but for Macaulay2's outputs o1, o2, ...

@@ -1,1 +1,4 @@
-"""Readers and writers."""
+"""Readers and writers. Each folder builds on those before it:
+
+files, documents, polynomials, instances, certificates.
+"""

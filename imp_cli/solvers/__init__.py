@@ -1,1 +1,1 @@
-"""One solver for each polymorphism, and the ideal that unites them."""
+"""One folder for each class of parts, behind protocol.py and listed in registry.py."""

@@ -1,36 +1,21 @@
 """Detects the polymorphism of each part, and says why the others fail."""
 
-from collections.abc import Callable, Iterable
-from functools import partial
+from collections.abc import Sequence
 from itertools import repeat
 from typing import NamedTuple
 
-from imp_cli.algebra.orders import Order
+from imp_cli.algebra.polynomial import Rational
 from imp_cli.csp.facts import Fact
-from imp_cli.csp.instance import Masks, Relation
+from imp_cli.csp.instance import Masks
 from imp_cli.csp.parts import Part
-from imp_cli.csp.polymorphisms.discriminator import implications
-from imp_cli.csp.polymorphisms.minority import parity_equations
-from imp_cli.csp.polymorphisms.semilattice import horn_rules
-from imp_cli.csp.polymorphisms.violation import Violation
 from imp_cli.csp.presolve import Presolved
 from imp_cli.csp.revision import revise
-from imp_cli.limits import Limits
-from imp_cli.solvers.protocol import TractableSolver
-
-GENERAL = "general"
-
-# In order of preference, where a part has several polymorphisms.
-TESTS: dict[str, Callable[[Relation, Masks], object]] = {
-    "minority": parity_equations,
-    "dual-discriminator": implications,
-    "horn": horn_rules,
-    "dual-horn": partial(horn_rules, dual=True),
-}
+from imp_cli.solvers.common.violation import Shape, Violation
+from imp_cli.solvers.registry import KINDS
 
 # For each distinct relation with the values left to it: a constraint, and the positions of its
 # scope that the relation is on (None for all).
-Shapes = dict[tuple[Relation, Masks], tuple[Fact, tuple[int, ...] | None]]
+Shapes = dict[Shape, tuple[Fact, tuple[int, ...] | None]]
 
 
 class Obstacle(NamedTuple):
@@ -67,32 +52,13 @@ def dissolved_shapes(presolved: Presolved) -> Shapes:
     return shapes
 
 
-def obstacles(solver: str, shapes: Shapes) -> Iterable[Obstacle]:
-    for shape, (fact, positions) in shapes.items():
-        if solver != GENERAL and isinstance(found := TESTS[solver](*shape), Violation):
-            yield Obstacle(solver, fact, positions, shape[1], found)
+def first_obstacle(solver: str, shapes: Shapes, domain: Sequence[Rational]) -> Obstacle | None:
+    in_order = sorted(shapes, key=lambda shape: shapes[shape][0])
+    for shape, violation in KINDS[solver].violations(in_order, domain):
+        return Obstacle(solver, *shapes[shape], shape[1], violation)
+    return None
 
 
-def first_obstacle(solver: str, shapes: Shapes) -> Obstacle | None:
-    return min(obstacles(solver, shapes), key=lambda obstacle: obstacle.fact, default=None)
-
-
-def detect(shapes: Shapes) -> str:
-    return next((solver for solver in TESTS if not any(obstacles(solver, shapes))), GENERAL)
-
-
-def tractable_solver(
-    name: str, presolved: Presolved, part: Part, order: Order, limits: Limits
-) -> TractableSolver:
-    # A run pays the import of only the solvers that it needs.
-    if name == "minority":
-        from imp_cli.solvers.minority import MinoritySolver
-
-        return MinoritySolver(presolved, part, order, limits)
-    if name == "dual-discriminator":
-        from imp_cli.solvers.discriminator import DiscriminatorSolver
-
-        return DiscriminatorSolver(presolved, part, order, limits)
-    from imp_cli.solvers.horn import HornSolver
-
-    return HornSolver(presolved, part, order, limits, dual=name == "dual-horn")
+def detect(shapes: Shapes, domain: Sequence[Rational]) -> str:
+    distinct = list(shapes)
+    return next(name for name, kind in KINDS.items() if not any(kind.violations(distinct, domain)))

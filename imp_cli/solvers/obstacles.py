@@ -3,16 +3,18 @@
 from imp_cli.algebra.polynomial import number_text
 from imp_cli.csp.facts import Fact
 from imp_cli.csp.instance import Row, Scope
+from imp_cli.csp.parts import Part
 from imp_cli.csp.presolve import Presolved
-from imp_cli.solvers.dispatch import Obstacle
+from imp_cli.solvers.dispatch import Obstacle, first_obstacle, shapes_of
+from imp_cli.solvers.registry import KINDS, TRACTABLE
 
-_OPERATIONS = {
-    "minority": "minority",
-    "dual-discriminator": "dual discriminator",
-    "horn": "minimum",
-    "dual-horn": "maximum",
-}
 _MOST_SHOWN = 12
+
+
+def obstacles_of(presolved: Presolved, part: Part) -> list[Obstacle]:
+    """One for each tractable solver that does not apply."""
+    shapes, domain = shapes_of(presolved, part), presolved.instance.domain
+    return list(filter(None, (first_obstacle(name, shapes, domain) for name in TRACTABLE)))
 
 
 def obstacle_report(presolved: Presolved, obstacle: Obstacle) -> dict[str, object]:
@@ -47,7 +49,7 @@ def explain(presolved: Presolved, obstacle: Obstacle) -> str:
         return _shown([number_text(instance.domain[value]) for value in row])
 
     rows = ", ".join(map(shown, obstacle.violation.rows))
-    operation = _OPERATIONS[obstacle.solver]
+    operation = KINDS[obstacle.solver].operation
     return f"{subject} allows {rows}, but not their {operation} {shown(obstacle.violation.image)}"
 
 

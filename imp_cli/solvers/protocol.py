@@ -1,8 +1,10 @@
 """What the ideal asks of the solver of one part."""
 
+from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
+from imp_cli.algebra.division import Division
 from imp_cli.algebra.polynomial import Factored, Monomial, Polynomial
 from imp_cli.csp.facts import Fact, Step
 from imp_cli.limits import Budget
@@ -24,9 +26,13 @@ FindDivisor = Callable[[Monomial], Element | None]
 
 
 class Reduced(NamedTuple):
-    """Asks for the reduced basis, with a budget for each search."""
+    """Asks for the reduced basis, with a budget for each search.
+
+    Unless that `is_required`, a part that is not tractable may give fewer elements.
+    """
 
     new_budget: Callable[[], Budget]
+    is_required: bool
 
 
 class Local(NamedTuple):
@@ -39,31 +45,39 @@ class StartAgain(Exception):
     """A solver has discarded a wrong guess, and the division must be repeated."""
 
 
-class PartBasis(Protocol):
-    """A Gröbner basis for the solutions of a satisfiable part."""
+class Solver(ABC):
+    """The solutions of one part, and their ideal."""
 
-    def divisors(self, wanted: Reduced | Local) -> FindDivisor:
-        """Finds, for a monomial in this part's variables, an element whose lead divides it."""
+    # A tractable part is solved at once, and its divisors alone decide. Any other is solved only
+    # when an answer needs it, and has `settle` finish a division.
+    is_tractable = True
 
-    def entries(self, max_degree: int | None) -> Iterator[BasisEntry]:
-        """The reduced basis, ascending. It may leave out the elements above the degree."""
-
-    def nonzero_at(self, remainder: Polynomial) -> Assignment:
-        """Changes to the part's stock solution that make a nonzero remainder not vanish."""
-
-
-class Solver(Protocol):
-    """The solutions of one part."""
-
+    @abstractmethod
     def solution(self) -> Assignment | None:
         """The stock solution, or None if there is no solution."""
 
+    @abstractmethod
     def refute(self) -> Fact:
         """Derive the empty constraint, for a part without solutions."""
 
+    @abstractmethod
+    def divisors(self, wanted: Reduced | Local) -> FindDivisor:
+        """Finds, for a monomial in this part's variables, an element whose lead divides it."""
+
+    @abstractmethod
+    def entries(self, max_degree: int | None) -> Iterator[BasisEntry]:
+        """The reduced basis, ascending. It may leave out the elements above the degree."""
+
+    @abstractmethod
+    def nonzero_at(self, remainder: Polynomial) -> Assignment:
+        """Changes to the part's stock solution that make a settled remainder not vanish."""
+
+    def settle(
+        self, remainder: Polynomial, is_witness: Callable[[Assignment], bool]
+    ) -> Division[Element] | Assignment:
+        """Take out all that this part makes zero, or stop at a solution that is a witness."""
+        return Division([], remainder)
+
     def structure(self) -> dict[str, object]:
         """What `imp classify` reports about a satisfiable part."""
-
-
-class TractableSolver(Solver, PartBasis, Protocol):
-    """A solver that knows its basis without listing solutions."""
+        return {}

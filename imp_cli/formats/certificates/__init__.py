@@ -1,0 +1,1 @@
+"""Certificates as YAML and JSON, and for a reader, in words and in LaTeX."""

@@ -1,0 +1,77 @@
+"""Plain data as YAML or JSON. PyYAML's own emitter is far too slow for long certificates."""
+
+import json
+import re
+from collections.abc import Iterator, Mapping
+from fractions import Fraction
+from functools import lru_cache
+from typing import Any, NamedTuple
+
+from imp_cli.formats.documents.numbers import number_datum
+
+_PLAIN = re.compile(r"[A-Za-z][A-Za-z0-9_=!/-]*")
+_NOT_TEXT = frozenset({"y", "n", "yes", "no", "on", "off", "true", "false", "null"})
+_UNPRINTABLE = "[\x7f-\x9f\u2028\u2029\ufeff\ufffe\uffff]"
+
+
+class Written(NamedTuple):
+    """A top-level value that is already text in the right format."""
+
+    text: str
+
+
+_json = json.JSONEncoder(default=number_datum).encode
+
+
+def with_long_numbers_as_text(data: Any) -> Any:
+    """Python neither writes nor reads a whole number of thousands of digits."""
+    if isinstance(data, dict):
+        return {key: with_long_numbers_as_text(value) for key, value in data.items()}
+    if isinstance(data, list):
+        return list(map(with_long_numbers_as_text, data))
+    return number_datum(data) if isinstance(data, int) and data.bit_length() > 2000 else data
+
+
+def json_text(data: object) -> str:
+    """One line."""
+    if not isinstance(data, dict):
+        return _json(data) + "\n"
+    values = (value.text if isinstance(value, Written) else _json(value) for value in data.values())
+    return "{" + ", ".join(f"{_json(key)}: {value}" for key, value in zip(data, values)) + "}\n"
+
+
+def yaml_text(mapping: Mapping[str, Any]) -> str:
+    """One key a line, and for a list of mappings, one item a line."""
+    return "".join(_yaml_lines(mapping))
+
+
+def _yaml_lines(mapping: Mapping[str, Any]) -> Iterator[str]:
+    for key, value in mapping.items():
+        if isinstance(value, list) and value and isinstance(value[0], dict):
+            yield f"{key}:\n"
+            yield from [f"- {flow(item)}\n" for item in value]
+        else:
+            yield f"{key}: {value.text if isinstance(value, Written) else flow(value)}\n"
+
+
+def flow(value: Any) -> str:
+    kind = type(value)
+    if isinstance(value, str):
+        return _scalar(value)
+    if kind is int:
+        return str(value)
+    if kind is list:
+        return f"[{', '.join([str(item) if type(item) is int else flow(item) for item in value])}]"
+    if kind is dict:
+        return f"{{{', '.join([f'{_scalar(key)}: {flow(item)}' for key, item in value.items()])}}}"
+    return flow(number_datum(value)) if kind is Fraction else json.dumps(value)
+
+
+@lru_cache(1 << 18)
+def _scalar(text: str) -> str:
+    if _PLAIN.fullmatch(text) and text.lower() not in _NOT_TEXT:
+        return text
+    quoted = json.dumps(text, ensure_ascii=False)
+    if quoted.isprintable():
+        return quoted
+    return re.sub(_UNPRINTABLE, lambda match: f"\\u{ord(match[0]):04x}", quoted)

@@ -1,0 +1,1 @@
+"""Instances in every format, their constraints, and case lists."""

@@ -1,0 +1,56 @@
+"""Text constraints that differ only in their variables are parsed once."""
+
+import re
+
+from imp_cli.csp.instance import Constraint, Relation, normalised
+from imp_cli.formats.instances.builder import ConstraintBuilder
+from imp_cli.formats.instances.constraint_text import Congruence, parse_constraint
+from imp_cli.formats.polynomials.expression import FUNCTIONS
+from imp_cli.formats.polynomials.names import Names
+
+_KEYWORD = r"(?:or|not|xor|in|mod)\b"
+_WORD = re.compile(rf"(?<![\w.])(?!{_KEYWORD})([A-Za-z][A-Za-z0-9_]{{0,99}})\b")
+# What may stand between the variables. Anything else could make the meaning depend on a name.
+_BETWEEN = re.compile(rf"(?:[-+*/^=!<>,}}⊕∨¬≠≤≥ 0-9]|\bin \{{|\b{_KEYWORD})*")
+_SPECIAL = FUNCTIONS | {
+    "or",
+    "not",
+    "xor",
+    "in",
+    "mod",
+    "and",
+    "true",
+    "false",
+    "rational",
+    "subscript",
+}
+
+
+class ConstraintPatterns:
+    def __init__(self, names: Names, builder: ConstraintBuilder) -> None:
+        self._names = names
+        self._builder = builder
+        self._known: dict[tuple[str, ...], tuple[list[int], Relation]] = {}
+
+    def parse(self, text: str) -> Constraint | Congruence:
+        names, pieces = self._names, _WORD.split(text)
+        words, pattern = pieces[1::2], tuple(pieces[::2])
+        is_plain = (
+            type(text) is str
+            and len(set(words)) == len(words)
+            and _SPECIAL.isdisjoint(map(str.lower, words))
+            and (names.is_open or all(map(names.index.__contains__, words)))
+        )
+        if is_plain and pattern in self._known:
+            places, relation = self._known[pattern]
+            variables = list(
+                map(names.variable if names.is_open else names.index.__getitem__, words)
+            )
+            return normalised([variables[place] for place in places], relation)
+        constraint = parse_constraint(text, names, self._builder)
+        if isinstance(constraint, Congruence) or self._builder.assumed_boolean:
+            return constraint
+        if is_plain and all(map(_BETWEEN.fullmatch, pattern)):
+            place_of = {names.index[word]: place for place, word in enumerate(words)}
+            self._known[pattern] = [place_of[x] for x in constraint[0]], constraint[1]
+        return constraint

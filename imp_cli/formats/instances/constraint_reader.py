@@ -1,0 +1,200 @@
+"""The entries of an instance's `constraints` list."""
+
+import re
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from imp_cli.csp.instance import Constraint, Relation, Scope, Table, normalised
+from imp_cli.errors import ImpError, InputError
+from imp_cli.formats.documents.document import Node
+from imp_cli.formats.documents.numbers import parse_value
+from imp_cli.formats.files.text import nearest, quoted
+from imp_cli.formats.instances.builder import ConstraintBuilder
+from imp_cli.formats.instances.constraint_patterns import ConstraintPatterns
+from imp_cli.formats.instances.constraint_text import Congruence, congruence_table, parse_constraint
+from imp_cli.formats.polynomials.names import Names
+
+_KEYS = ("relation", "scope", "tuples", "xor", "equals", "clause")
+_APPLICATION = re.compile(r"\s*([^\W\d][^()=<>]*?)\s*\(([^()=<>]*)\)\s*")
+_BITS = {"0": 0, "1": 1}
+
+
+class _Literals(dict[Any, int]):
+    """Twice the variable, plus 1 unless it is negated."""
+
+    def __init__(self, names: Names) -> None:
+        self._names = names
+
+    def __missing__(self, written: Any) -> int:
+        index = self._names.index
+        if written in index:
+            literal = 2 * index[written] + 1
+        elif isinstance(written, str) and written[:1] == "-" and written[1:] in index:
+            literal = 2 * index[written[1:]]
+        else:
+            negation = (
+                re.match(r"\s*(?:[-−~!¬]|not\s)", written) if isinstance(written, str) else None
+            )
+            name = written[negation.end() :] if negation else written
+            literal = 2 * self._names.variable(name) + (not negation)
+        self[written] = literal
+        return literal
+
+
+class ConstraintReader:
+    def __init__(
+        self, names: Names, builder: ConstraintBuilder, relations: dict[str, Table | None]
+    ) -> None:
+        """A relation without tuples is None, since it has any arity."""
+        self._names = names
+        self._builder = builder
+        self._relations = relations
+        self._patterns = ConstraintPatterns(names, builder)
+        self._literals = _Literals(names)
+        self._forms: dict[tuple[str, ...], Callable[[dict[str, Any]], Constraint]] = {}
+
+    def read(self, node: Node) -> tuple[list[Scope], list[Relation]]:
+        builder, forms = self._builder, self._forms
+        constraints: list[Constraint | Congruence] = []
+        assumptions: dict[int, list[int]] = {}
+        positions = []
+        for position, entry in enumerate(node.as_list("the constraints")):
+            try:
+                if type(entry) is dict:
+                    form = forms.get(tuple(entry)) or self._new_form(node.child(position))
+                    constraints.append(form(entry))
+                elif entry is None or entry == "":
+                    continue
+                else:
+                    constraints.append(self._from_text(entry))
+            except ImpError as error:
+                raise node.child(position).place(error) from None
+            positions.append(position)
+            if builder.assumed_boolean:
+                assumptions[position], builder.assumed_boolean = builder.assumed_boolean, []
+        boolean = set() if builder.is_boolean else self._confined(constraints)
+        for position, variables in assumptions.items():
+            self._require_confined(node.child(position), variables, boolean)
+        settled = [
+            self._settled(c, boolean, node.child(position)) if isinstance(c, Congruence) else c
+            for c, position in zip(constraints, positions)
+        ]
+        return [scope for scope, _ in settled], [relation for _, relation in settled]
+
+    def _confined(self, constraints: list[Constraint | Congruence]) -> set[int]:
+        """The variables that constraints on them alone keep to 0 and 1."""
+        wide = [i for i, value in enumerate(self._builder.domain) if value not in (0, 1)]
+        allowed: dict[int, list[int]] = {}
+        for constraint in constraints:
+            if not isinstance(constraint, Congruence) and len(constraint[0]) == 1:
+                (variable,), relation = constraint
+                allowed[variable] = [v for v in allowed.get(variable, wide) if relation.holds((v,))]
+        return {variable for variable, values in allowed.items() if not values}
+
+    def _require_confined(self, node: Node, variables: list[int], boolean: set[int]) -> None:
+        for variable in variables:
+            if variable not in boolean:
+                name = self._names.variables[variable]
+                raise node.error(
+                    f"xor and bare literals take {name} to be 0 or 1, but the domain is larger; "
+                    f"add the constraint `{name} in {{0, 1}}`, or name the value: `{name} = 1`"
+                )
+
+    def _settled(self, congruence: Congruence, boolean: set[int], node: Node) -> Constraint:
+        builder = self._builder
+        with node.placing_errors():
+            if boolean.issuperset(congruence.variables) and {0, 1} <= set(builder.domain):
+                return builder.parity([2 * x + 1 for x in congruence.variables], congruence.bit)
+            return congruence_table(congruence, builder)
+
+    def _new_form(self, node: Node) -> Callable[[dict[str, Any]], Constraint]:
+        """Check the keys of a mapping once, and give the function that reads all such."""
+        keys = {
+            name: str(field.path[-1]) for name, field in node.fields(_KEYS, "a constraint").items()
+        }
+        readers: dict[tuple[str, ...], Callable[..., Constraint]] = {
+            ("relation", "scope"): self._named,
+            ("scope", "tuples"): self._inline,
+            ("equals", "xor"): self._parity,
+            ("clause",): self._clause,
+        }
+        form = tuple(sorted(keys))
+        if form not in readers:
+            raise InputError(
+                "a constraint has the keys {relation, scope}, {scope, tuples}, {xor, equals} or "
+                f"{{clause}}, not {{{', '.join(keys)}}}"
+            )
+        self._forms[tuple(node.value)] = reader = partial(readers[form], *map(keys.get, form))
+        return reader
+
+    def _named(self, relation: str, scope: str, entry: dict[str, Any]) -> Constraint:
+        return self._applied(entry[relation], self._scope(entry[scope]))
+
+    def _inline(self, scope: str, tuples: str, entry: dict[str, Any]) -> Constraint:
+        variables, rows = (
+            self._scope(entry[scope]),
+            _as_list([] if entry[tuples] is None else entry[tuples], "the tuples"),
+        )
+        return normalised(variables, self._builder.table(rows, len(variables)))
+
+    def _parity(self, equals: str, xor: str, entry: dict[str, Any]) -> Constraint:
+        written = entry[equals]
+        bit = (
+            _BITS[written] if written in ("0", "1") else parse_value(written, self._builder.limits)
+        )
+        if bit not in (0, 1):
+            raise InputError(f"`equals` is 0 or 1, not {quoted(written)}")
+        return self._builder.parity(self._literal_list(entry[xor]), 1 if bit else 0)
+
+    def _clause(self, clause: str, entry: dict[str, Any]) -> Constraint:
+        return self._builder.clause(self._literal_list(entry[clause]))
+
+    def _literal_list(self, written: Any) -> list[int]:
+        try:
+            return list(map(self._literals.__getitem__, _as_list(written, "the literals")))
+        except TypeError:
+            raise InputError("expected a variable, found a list or a mapping") from None
+
+    def _scope(self, written: Any) -> list[int]:
+        try:
+            return list(map(self._names.index.__getitem__, _as_list(written, "the scope")))
+        except (KeyError, TypeError):
+            return list(map(self._names.variable, written))
+
+    def _applied(self, name: Any, variables: list[int]) -> Constraint:
+        if not isinstance(name, str) or name.strip() not in self._relations:
+            hint = nearest(str(name), self._relations) if isinstance(name, str) else ""
+            raise InputError(f"the instance has no relation {quoted(name)}{hint}")
+        table = self._relations[name.strip()] or Table(len(variables), frozenset())
+        if table.arity != len(variables):
+            raise InputError(
+                f"the relation {quoted(name)} has arity {table.arity}, "
+                f"but its scope here has {len(variables)} variables"
+            )
+        return normalised(variables, table)
+
+    def _from_text(self, text: Any) -> Constraint | Congruence:
+        if not isinstance(text, str):
+            raise InputError(f"expected a constraint as text or a mapping, found {quoted(text)}")
+        if "(" not in text:
+            return self._patterns.parse(text)
+        if text.count("(") != text.count(")") and re.fullmatch(r"\w+\(\s*\w+", text):
+            raise InputError(
+                f"{quoted(text)} is cut short: inside [...] YAML splits it at each comma. "
+                "Put it in quotes, or on a line of its own after '- '"
+            )
+        match = _APPLICATION.fullmatch(text)
+        if match and (match[1] in self._relations or re.fullmatch(r"(?!not$)\w+", match[1])):
+            arguments = [name.strip() for name in match[2].split(",")] if match[2].strip() else []
+            return self._applied(match[1], self._scope(arguments))
+        for name in re.findall(r"(\w+)\s*\(", text) if self._relations else ():
+            if name in self._relations and name not in self._names.index:
+                raise InputError(f"in {quoted(text)}: the relation {name} must stand alone")
+        return parse_constraint(text, self._names, self._builder)
+
+
+def _as_list(written: Any, what: str) -> list[Any]:
+    if type(written) is not list:
+        raise InputError(f"expected {what} as a list, found {quoted(written)}")
+    return written

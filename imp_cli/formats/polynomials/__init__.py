@@ -1,0 +1,1 @@
+"""Polynomials as text: names, tokens, the parser, and what other systems print."""

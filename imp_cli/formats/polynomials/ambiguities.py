@@ -1,0 +1,76 @@
+"""Pasted text that would parse, but probably not as its author meant."""
+
+import re
+
+from imp_cli.errors import InputError
+from imp_cli.formats.files.source import Source
+from imp_cli.formats.files.text import quoted
+from imp_cli.formats.polynomials.tokens import NUMBER, WORD, Tokens
+
+_COLUMN_GAP = r"[\t&]|   |quad"
+_ITEM_NUMBER = r"(?:\([0-9]+\)|[0-9]\.)\Z"
+
+
+def doubt_about_product(tokens: Tokens, names_are_open: bool) -> str | None:
+    """Why the current token should not multiply the one before it, which no operator follows."""
+    text = tokens.source.text
+    gap = text[tokens.previous_end : tokens.start]
+    if tokens.after_break:
+        return "a line break never multiplies; an operator is missing here"
+    if tokens.kind == NUMBER:
+        return f"the number {quoted(tokens.text)} needs an operator before it: * or ^"
+    if tokens.kind == "frac" and tokens.previous == NUMBER:
+        return "a number before a fraction could be a sum or a product; write + or *"
+    if not gap:
+        return None
+    if tokens.source.is_folded:
+        return "YAML has joined lines here, and a line break never multiplies; write *, or use |"
+    if names_are_open and tokens.kind == tokens.previous == WORD:
+        return f"{quoted(tokens.text)} is no operator; for a product write *, or list `variables`"
+    if gap != " " and re.search(_COLUMN_GAP, gap):
+        return "this gap could separate columns; write * for a product, or a comma for a list"
+    if tokens.kind == "(" and re.compile(r"\([0-9]+\)").match(text, tokens.start):
+        return "this could be an equation's number; remove it, or write * for a product"
+    before = text[max(0, tokens.previous_end - 8) : tokens.previous_end]
+    if before[-1] in ")." and re.search(rf"(?<![\w^)]){_ITEM_NUMBER}", before):
+        return "the number before this could count items; remove it, or write * for a product"
+    return None
+
+
+def may_be_decimal_comma(tokens: Tokens) -> bool:
+    """Whether the current number ends at a comma and a digit, outside a list from Singular."""
+    text, end = tokens.source.text, tokens.end
+    if (
+        not (text.startswith(",", end) and text[end + 1 : end + 2].isdigit())
+        or tokens.previous == "^"
+    ):
+        return False
+    # In such a list, some other comma nearby stands right before a variable.
+    nearby = text[max(0, end - 2000) : end + 2000]
+    return tokens.text == "0" or "(" in nearby or not re.search(",-?[A-Za-z]", nearby)
+
+
+def refuse_two_dimensions(source: Source) -> None:
+    """Macaulay2 and SymPy's pprint put exponents and fractions on lines above and below."""
+    if not re.search(r"(?m)^ +[0-9][0-9 ]*$", source.text):
+        return
+    lines = ["", "", *source.text.split("\n"), ""]
+    for index, line in enumerate(lines):
+        if not re.fullmatch(" +[0-9][0-9 ]*", line):
+            continue
+        column = len(line) - len(line.lstrip())
+        top, above, below = lines[index - 2], lines[index - 1], lines[index + 1]
+        is_exponent = re.fullmatch(r"[\w)] ?", below[column - 1 : column + 1])
+        is_denominator = (
+            above[column : column + 1] == "-"
+            and (top[:1] == " " or above[0] == " ")
+            and any(top[column - 1 : column + 2].split())
+        )
+        if is_denominator or (is_exponent and not below.strip().isdigit()):
+            raise InputError(
+                "exponents or fractions stand on lines of their own here; paste the one-line form "
+                "(Macaulay2: toString, SymPy: print)",
+                source.name,
+                index - 1,
+                column + 1,
+            )

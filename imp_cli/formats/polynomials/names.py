@@ -1,0 +1,156 @@
+"""Variable names, and the other spellings that find them."""
+
+import re
+import unicodedata
+from functools import cached_property
+
+from imp_cli.errors import InputError, UnknownNameError
+from imp_cli.formats.files.text import nearest, quoted
+from imp_cli.limits import Limits
+
+# Superscripts and vulgar fractions count as word characters, but are no part of a name.
+_NOT_IN_NAMES = "\u00b2\u00b3\u00b9\u00bc-\u00be\u2070-\u207f\u2150-\u215f"
+NAME = rf"(?!\d)[^\W{_NOT_IN_NAMES}]++"
+
+_NAME = re.compile(NAME)
+_LONGEST_NAME = 200
+
+Spelling = tuple[str, ...]
+
+
+def spelling(name: str) -> Spelling:
+    """Runs of letters and of digits, so that x1, x_1, x_{1}, x[1] and x₁ are spelt alike."""
+    return tuple(re.findall(r"[^\W\d_]+|\d+", unicodedata.normalize("NFKC", name)))
+
+
+def natural_key(name: str) -> tuple[list[str | int], str]:
+    pieces = re.split(r"([0-9]+)", unicodedata.normalize("NFKC", name))
+    return [int(piece) if i % 2 else piece for i, piece in enumerate(pieces)], name
+
+
+def checked_name(name: object) -> str:
+    if isinstance(name, str) and len(name) <= _LONGEST_NAME and _NAME.fullmatch(name):
+        return name
+    raise InputError(
+        f"{quoted(name)} is not a variable name: use up to {_LONGEST_NAME} letters, digits and _, "
+        "and no digit first"
+    )
+
+
+def likely_slip(names: list[str]) -> str | None:
+    """Among names that were never declared, one that looks like another or like a product."""
+    seen: dict[Spelling, str] = {}
+    known = set(names)
+    for name in names:
+        own = spelling(name.casefold())
+        if own[1:] and seen.setdefault(own, name) != name:
+            return f"{seen[own]} and {name} are taken as two variables"
+        factors = re.split(r"(?<=\d)(?=[^\W\d_])", name) if len(own) > 3 else []
+        if factors[1:] and known.issuperset(factors):
+            return f"{name} is taken as one variable, not as a product"
+    return None
+
+
+class Names:
+    """The variables of an instance. With `lenient`, a name's other spellings find it too."""
+
+    is_open = False
+
+    def __init__(self, variables: list[str], lenient: bool = True) -> None:
+        self.variables = variables
+        self.index = {name: i for i, name in enumerate(variables)}
+        self._lenient = lenient
+
+    @cached_property
+    def _by_spelling(self) -> dict[Spelling, list[int]]:
+        table: dict[Spelling, list[int]] = {}
+        for i, name in enumerate(self.variables if self._lenient else ()):
+            table.setdefault(spelling(name.casefold()), []).append(i)
+        return table
+
+    def matches(self, name: str) -> list[int]:
+        """The variables that a name may mean: itself, else the same letters, else any case."""
+        if name in self.index:
+            return [self.index[name]]
+        found = self._by_spelling.get(spelling(name.casefold()), [])
+        return [i for i in found if spelling(self.variables[i]) == spelling(name)] or found
+
+    def variable(self, name: object) -> int:
+        """The one variable that a name in a list stands for."""
+        if not isinstance(name, str):
+            raise InputError(f"expected a variable, found {quoted(name)}")
+        name = unicodedata.normalize("NFC", name.strip())
+        is_name = re.fullmatch(rf"{NAME}(?:[\[({{][\d, ]+[\])}}])?", name)
+        return self._only(name, [[i] for i in self.matches(name)] if is_name else [])[0]
+
+    def factors(self, name: str) -> list[int]:
+        """The variables whose product a name in a polynomial stands for, as in x1x2."""
+        if name in self.index:
+            return [self.index[name]]
+        return self._only(name, self._splittings(name) if self._lenient else [])
+
+    def _only(self, name: str, readings: list[list[int]]) -> list[int]:
+        if not readings:
+            hint = nearest(name, self.variables) or self._all_variables()
+            raise UnknownNameError(f"the instance has no variable {quoted(name)}{hint}")
+        if len(readings) > 1:
+            one, other = ("*".join(self.variables[i] for i in found) for found in readings[:2])
+            raise InputError(
+                f"{quoted(name)} could be {one} or {other}; write the one that you mean"
+            )
+        return readings[0]
+
+    def _all_variables(self) -> str:
+        more = ", ..." if len(self.variables) > 8 else ""
+        return f"; its variables are {', '.join(self.variables[:8]) or 'none'}{more}"
+
+    def _splittings(self, name: str) -> list[list[int]]:
+        """Up to two ways to cut a name into variables. A cut stands only before a letter."""
+        if len(name) > 5 * _LONGEST_NAME:
+            return []
+        inner = (i for i in range(1, len(name)) if name[i].isalpha() and name[i - 1] not in "_\\{")
+        cuts = [0, *inner, len(name)]
+        ways: dict[int, list[list[int]]] = {0: [[]]}
+        for count, end in enumerate(cuts[1:], 1):
+            ways[end] = [
+                [*before, variable]
+                for start in cuts[:count]
+                if ways[start] and end - start <= self._longest_spelling
+                for variable in self.matches(name[start:end])
+                for before in ways[start]
+            ][:2]
+        return ways[len(name)]
+
+    @cached_property
+    def _longest_spelling(self) -> int:
+        return 2 * max(map(len, self.variables), default=0) + 8
+
+    def is_like_a_variable(self, name: str) -> bool:
+        """Whether a name is a variable, or one of a numbered family of them."""
+        own = spelling(name.casefold())
+        if len(own) > 1 and any(known[:1] == own[:1] and known[1:] for known in self._by_spelling):
+            return True
+        return bool(self.matches(name))
+
+
+class OpenNames(Names):
+    """For an instance without `variables`: each new name becomes a variable."""
+
+    is_open = True
+
+    def __init__(self, limits: Limits) -> None:
+        super().__init__([], lenient=False)
+        self._limits = limits
+
+    def variable(self, name: object) -> int:
+        if isinstance(name, str):
+            name = unicodedata.normalize("NFC", name.strip())
+        name = checked_name(name)
+        if name not in self.index:
+            self.index[name] = len(self.variables)
+            self.variables.append(name)
+            self._limits.require("variables", len(self.variables), "too many variables")
+        return self.index[name]
+
+    def factors(self, name: str) -> list[int]:
+        return [self.variable(name)]

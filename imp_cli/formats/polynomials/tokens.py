@@ -1,0 +1,156 @@
+"""The tokens of polynomials and constraints, in the notations that people paste."""
+
+import re
+from typing import NoReturn
+
+from imp_cli.errors import InputError
+from imp_cli.formats.documents.numbers import DECIMAL
+from imp_cli.formats.files.source import Source, warn
+from imp_cli.formats.files.text import quoted
+from imp_cli.formats.polynomials.names import NAME
+
+NUMBER, WORD, RAISED, BREAK, END = "number", "word", "raised", "break", "end"
+CLOSERS = {"(": ")", "[": "]", "{": "}"}
+
+_BLANK = (
+    r"(?>(?:[^\S\n]|[&\u200b\u2062]|\#[^\n]*|\\[,;:! \n]|\\(?:tag|label)\{[^{}\n]*\}"
+    r"|\\displaybreak\[[0-4]\]"
+    r"|\\(?:left|right|[bB]igg?[lr]?|q?quad|displaystyle|nonumber)(?![a-zA-Z]))*)"
+)
+_INDEX = r"\s*[0-9]+(?:\s*,\s*[0-9]+)*\s*"
+_TOKEN = re.compile(
+    rf"{_BLANK}(?:(?P<{NUMBER}>{DECIMAL})"
+    r"|(?P<symbol>\*\*|(?<=[0-9])//(?=[0-9])|[=!<>:]=|\\[][(){}]|\$\$"
+    r"|\\(?:cdot|times|[dt]?frac|neq?|leq?|geq?|oplus|equiv|[lr]angle)(?![a-zA-Z])"
+    r"|\\(?:begin|end)\{[a-z*]+\})"
+    rf"|(?P<{WORD}>\\?{NAME}(?:(?<=_)\{{[\w, ]+\}}|"
+    rf"(?:\[{_INDEX}\])+|(?:\({_INDEX}\))+)?)"
+    rf"|(?P<{RAISED}>[⁻⁺]?[⁰¹²³⁴-⁹]+)|(?P<{BREAK}>\n|\\\\)|(?P<other>.)|(?P<{END}>\Z))"
+)
+_SPELLINGS = {
+    "-": ("−", "–", "‐", "‑", "－"),
+    "*": ("·", "⋅", "×", "∗", "∙", "•", r"\cdot", r"\times"),
+    "/": ("//", "÷", "∕", "⁄"),
+    "^": ("**", "ˆ"),
+    "=": ("==", ":=", "≡", r"\equiv"),
+    "!=": ("≠", r"\ne", r"\neq"),
+    "<=": ("≤", r"\le", r"\leq"),
+    ">=": ("≥", r"\ge", r"\geq"),
+    "(": ("⟨", r"\langle"),
+    ")": ("⟩", r"\rangle"),
+    "{": (r"\{",),
+    "}": (r"\}",),
+    "$": ("$$", r"\[", r"\]", r"\(", r"\)"),
+    "frac": (r"\frac", r"\dfrac", r"\tfrac"),
+    "xor": ("⊕", r"\oplus"),
+    "or": ("∨",),
+    "not": ("¬", "~", "!"),
+    "in": ("∈",),
+}
+_KINDS = {spelt: kind for kind, spellings in _SPELLINGS.items() for spelt in spellings}
+_BRACKET = r"#[^\n]*|([(\[{⟨]|\\langle)|([)\]}⟩]|\\rangle)"
+_ENDS_OPERAND = {NUMBER, WORD, RAISED, ")", "]", "}"}
+
+
+class Tokens:
+    """A cursor on one token. A line break is a token only where it ends a polynomial."""
+
+    def __init__(
+        self, source: Source, keywords: frozenset[str] = frozenset(), each_line: bool = False
+    ) -> None:
+        self.source = source
+        self._keywords = keywords
+        self._each_line = each_line
+        self.open_brackets = 0
+        self.kind = self.previous = BREAK
+        self.text = ""
+        self.start = self.end = self.previous_end = 0
+        self.after_break = False
+        # Where the current polynomial began, for a warning about its continuation.
+        self.statement_start: int | None = None
+        self.advance()
+
+    def advance(self) -> None:
+        self.previous, self.previous_end = self.kind, self.end
+        self._scan()
+        self.after_break = self.kind == BREAK
+        if not self.after_break or self._each_line:
+            return
+        first_break = self.start, self.end
+        while self.kind == BREAK:
+            line_start = self.end
+            self._scan()
+        if self.open_brackets or self.previous not in _ENDS_OPERAND:
+            return
+        if (
+            self.kind in ("+", "*")
+            or (self.kind == "/" and "&" in self.source.text[line_start : self.start])
+            or self.text == "**"
+        ):
+            return
+        if self.kind == "-":
+            indent = self.source.text[line_start : self.start]
+            if "&" in indent or (indent and self.source.text[line_start - 1] == "\n"):
+                self._warn_if_level(len(indent))
+                return
+            self.fail(
+                "a line that begins with '-' could continue the polynomial above or start a new "
+                "one. To continue, indent it; to start anew, end the line above with ';' or use "
+                "--each-line"
+            )
+        self.kind, self.text, (self.start, self.end) = BREAK, "\n", first_break
+
+    def _warn_if_level(self, indent: int) -> None:
+        """A list that is indented as a whole looks just like a continuation."""
+        text, start = self.source.text, self.statement_start
+        if start is None:
+            return
+        self.statement_start = None
+        before = text[text.rfind("\n", 0, start) + 1 : start]
+        if len(before) >= indent and not before.strip(" \t&"):
+            name, line, _ = self.source.place(self.start)
+            message = "this line is indented, so it continues the polynomial above; to start anew"
+            warn(name, f"{message}, end that one with ';' or use --each-line", line)
+
+    def _scan(self) -> None:
+        match = _TOKEN.match(self.source.text, self.end)
+        assert match is not None and match.lastgroup is not None
+        kind = match.lastgroup
+        self.text = text = match[kind]
+        self.start, self.end = match.span(kind)
+        if kind in ("symbol", "other"):
+            kind = ";" if text.startswith((r"\begin", r"\end")) else _KINDS.get(text, text)
+        elif kind == WORD and text.lower() in self._keywords:
+            kind = text.lower()
+        self.kind = kind
+
+    def jump(self, offset: int, after: str = "+") -> None:
+        """Go on from an offset, as if a token of the kind `after` ended there."""
+        self.kind, self.end = after, offset
+        self.advance()
+
+    def take(self, *kinds: str) -> bool:
+        if self.kind not in kinds:
+            return False
+        self.advance()
+        return True
+
+    def expect(self, kind: str, wanted: str | None = None) -> None:
+        if not self.take(kind):
+            self.unexpected(wanted or repr(kind))
+
+    def unexpected(self, wanted: str) -> NoReturn:
+        found = {END: "the end of the text", BREAK: "the end of the line"}.get(self.kind)
+        self.fail(f"expected {wanted}, found {found or quoted(self.text)}")
+
+    def fail(self, cause: str) -> NoReturn:
+        raise InputError(cause, *self.source.place(self.start))
+
+    def closer_offset(self, opener: int) -> int:
+        """The offset just past the bracket that closes the one at `opener`."""
+        depth = 0
+        for match in re.compile(_BRACKET).finditer(self.source.text, opener):
+            depth += bool(match[1]) - bool(match[2])
+            if not depth:
+                return match.end()
+        return len(self.source.text)

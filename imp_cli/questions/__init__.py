@@ -1,0 +1,1 @@
+"""The ideal that unites the parts, and what is asked of it."""

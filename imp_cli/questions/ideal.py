@@ -1,0 +1,171 @@
+"""The ideal of an instance's solutions. Bases on disjoint variables unite into its basis."""
+
+from collections.abc import Callable, Iterator
+from functools import cached_property
+from heapq import merge
+
+from imp_cli import phases
+from imp_cli.algebra.division import Division, divide
+from imp_cli.algebra.orders import Order
+from imp_cli.algebra.polynomial import Factored, Monomial, Polynomial, degree, split_by
+from imp_cli.csp.facts import Fact
+from imp_cli.csp.instance import Instance
+from imp_cli.csp.parts import connected_parts
+from imp_cli.csp.presolve import Presolved
+from imp_cli.errors import InputError
+from imp_cli.limits import Budget, Limits
+from imp_cli.solvers import dispatch
+from imp_cli.solvers.common.loose import domain_divisor, domain_element
+from imp_cli.solvers.protocol import (
+    BasisEntry,
+    Element,
+    FindDivisor,
+    Local,
+    Reduced,
+    Solver,
+    StartAgain,
+)
+from imp_cli.solvers.registry import KINDS
+
+
+class Ideal:
+    """Prepared once for an instance, then asked many times.
+
+    Tractable parts are solved at once, and the others only when an answer needs them.
+    """
+
+    def __init__(
+        self, instance: Instance, order: Order, limits: Limits, forced: str | None = None
+    ) -> None:
+        self.instance = instance
+        self.order = order
+        self.limits = limits
+        phases.begin("presolving")
+        self.presolved = presolved = Presolved(instance)
+        self.parts = connected_parts(presolved) if presolved.refutation is None else []
+        phases.begin("detecting polymorphisms")
+        self.kinds = [self._kind(dispatch.shapes_of(presolved, p), forced) for p in self.parts]
+        self.solver_names = self._solver_names(forced)
+        # The stock solution, as far as the parts are solved.
+        self.solution = [(mask & -mask).bit_length() - 1 for mask in presolved.masks]
+        self.unsatisfiable = presolved.refutation is not None
+        self.solvers: list[Solver] = []
+        # For each part that is solved, whether it has a solution.
+        self.solved: dict[Solver, bool] = {}
+        self._owners: dict[int, Solver] = {}
+        for part, kind in zip(self.parts, self.kinds):
+            phases.begin(f"solving a {kind} part")
+            solver = KINDS[kind].solver(presolved, part, order, limits)
+            self.solvers.append(solver)
+            self._owners.update(dict.fromkeys(part.variables, solver))
+            if solver.is_tractable:
+                self._solve(solver)
+        self.is_tractable = len(self.solved) == len(self.solvers)
+
+    def _kind(self, shapes: dispatch.Shapes, forced: str | None) -> str:
+        if forced is None:
+            return dispatch.detect(shapes, self.instance.domain)
+        if (obstacle := dispatch.first_obstacle(forced, shapes, self.instance.domain)) is not None:
+            from imp_cli.solvers.obstacles import explain
+
+            cause = f"the solver {forced} does not apply: {explain(self.presolved, obstacle)}"
+            raise InputError(cause, self.instance.source)
+        return forced
+
+    def _solver_names(self, forced: str | None) -> list[str]:
+        if self.parts:
+            return [name for name in KINDS if name in self.kinds]
+        shapes = dispatch.dissolved_shapes(self.presolved)
+        if forced is None and len(self.instance.domain) > 2 and not shapes:
+            return ["dual-discriminator"]
+        return [self._kind(shapes, forced)]
+
+    def _solve(self, solver: Solver) -> None:
+        values = solver.solution()
+        self.solved[solver] = values is not None
+        self.unsatisfiable |= values is None
+        solution = self.solution
+        for variable, value in (values or {}).items():
+            solution[variable] = value
+
+    def solve(self) -> None:
+        """After this, `unsatisfiable` is final, and `solution` is a solution if there is one."""
+        for solver in self.solvers if len(self.solved) < len(self.solvers) else ():
+            if not self.unsatisfiable and solver not in self.solved:
+                self._solve(solver)
+
+    @cached_property
+    def refutation(self) -> Fact:
+        """The empty constraint, once the instance is known to be unsatisfiable."""
+        if self.presolved.refutation is not None:
+            return self.presolved.refutation
+        return next(solver for solver, has_one in self.solved.items() if not has_one).refute()
+
+    def owner(self, variable: int) -> Solver | int:
+        """The solver of a variable's part. One that is in no part stands for itself."""
+        return self._owners.get(variable, variable)
+
+    def search_budget(self) -> Budget:
+        return Budget(self.limits, "search", "searching for an element of the reduced basis")
+
+    def divide(self, f: Polynomial, reduced: Reduced | None) -> Division[Element]:
+        """Divide by the reduced basis, or without one, by a local one."""
+        phases.begin("dividing the polynomial")
+        owner_of: Callable[[int], Solver | int] = self.owner
+        local: dict[Solver | int, list[Monomial]] = {}
+        for monomial in () if reduced else f:
+            for owner, factor in split_by(monomial, owner_of).items():
+                local.setdefault(owner, []).append(factor)
+        finders: dict[Solver, FindDivisor] = {}
+        found: dict[Monomial, Element | None] = {}
+
+        def divisor_of(owner: Solver | int, factor: Monomial) -> Element | None:
+            if isinstance(owner, int):
+                return domain_divisor(self.presolved, factor)
+            if owner not in finders:
+                finders[owner] = owner.divisors(reduced or Local(local[owner]))
+            return finders[owner](factor)
+
+        def find_divisor(monomial: Monomial) -> Element | None:
+            for owner, factor in split_by(monomial, owner_of).items():
+                if factor not in found:
+                    found[factor] = divisor_of(owner, factor)
+                if found[factor] is not None:
+                    return found[factor]
+            return None
+
+        while True:
+            budget = Budget(self.limits, "terms", "dividing the polynomial", 64 * len(f))
+            try:
+                return divide(f, self.order, find_divisor, budget)
+            except StartAgain:
+                finders.clear()
+                found.clear()
+
+    def normal_form(self, f: Polynomial) -> Polynomial:
+        cheaply = Reduced(self.search_budget, is_required=False)
+        if self.unsatisfiable or not (self.is_tractable or self.divide(f, cheaply).remainder):
+            return {}
+        self.solve()
+        if self.unsatisfiable:
+            return {}
+        return self.divide(f, Reduced(self.search_budget, is_required=True)).remainder
+
+    def basis(self, max_degree: int | None = None) -> Iterator[Polynomial | Factored]:
+        """The reduced basis, ascending by leading monomial, without elements above the degree."""
+        self.solve()
+        if self.unsatisfiable:
+            yield {(): 1}
+            return
+        loose = [x for x in reversed(range(len(self.solution))) if x not in self._owners]
+        if self.order.graded:
+            loose.sort(key=lambda x: self.presolved.masks[x].bit_count())
+        streams: list[Iterator[BasisEntry]] = [
+            (domain_element(self.presolved, x)[:2] for x in loose),
+            *(solver.entries(max_degree) for solver in self.solvers),
+        ]
+        phases.begin("listing the basis")
+        for _, element in merge(*streams, key=lambda entry: self.order.ascending(entry[0])):
+            size = len(element.factors) if isinstance(element, Factored) else degree(element)
+            if max_degree is None or size <= max_degree:
+                yield element

@@ -1,0 +1,118 @@
+"""Decides whether a polynomial is in the ideal, and writes down why."""
+
+from collections.abc import Callable
+
+from imp_cli import phases
+from imp_cli.algebra.division import Division
+from imp_cli.algebra.polynomial import Polynomial, variables_of
+from imp_cli.certificate.model import (
+    LOCAL,
+    MEMBER,
+    NON_MEMBER,
+    REDUCED,
+    Certificate,
+    Lemma,
+    Term,
+)
+from imp_cli.csp.facts import CASES, Fact, Facts, Step
+from imp_cli.errors import LimitError
+from imp_cli.limits import Budget
+from imp_cli.questions.ideal import Ideal
+from imp_cli.questions.witnesses import at, value_at, witness_for
+from imp_cli.solvers.protocol import Assignment, Element, Reduced
+
+# `auto` keeps to the reduced basis while no search, and not all together, pass these many steps.
+_QUICK_SEARCH = 8_192
+_QUICK_TOTAL = 2_000_000
+
+
+class _QuickBudget(Budget):
+    def spend(self, steps: int) -> None:
+        super().spend(steps if steps <= _QUICK_SEARCH else self.left + 1)
+
+
+def certify(ideal: Ideal, f: Polynomial, basis: str) -> Certificate:
+    """The verdict with its proof. `basis` is reduced, local or auto."""
+    if basis == REDUCED:
+        ideal.solve()
+    if ideal.unsatisfiable:
+        return _by_refutation(ideal, f)
+    division, used = _divide(ideal, f, basis)
+    if ideal.is_tractable or basis == REDUCED:
+        return _by_division(ideal, f, division, used)
+    return _settled(ideal, f, division)
+
+
+def _divide(ideal: Ideal, f: Polynomial, basis: str) -> tuple[Division[Element], str]:
+    if basis == REDUCED:
+        return ideal.divide(f, Reduced(ideal.search_budget, is_required=True)), REDUCED
+    if basis != LOCAL:
+        budget = _QuickBudget(ideal.limits._replace(search=_QUICK_TOTAL), "search", "auto")
+        try:
+            return ideal.divide(f, Reduced(lambda: budget, is_required=False)), REDUCED
+        except LimitError:
+            pass
+    return ideal.divide(f, None), LOCAL
+
+
+def _settled(ideal: Ideal, f: Polynomial, division: Division[Element]) -> Certificate:
+    """Hand the remainder from part to part, until it is 0 or a witness shows."""
+    if division.remainder:
+        ideal.solve()
+    if ideal.unsatisfiable:
+        return _by_refutation(ideal, f)
+    hard = [solver for solver in ideal.solvers if not solver.is_tractable]
+    for solver in hard:
+        remainder = division.remainder
+        owners = {x: ideal.owner(x) for x in variables_of(remainder)}
+        others = {x: ideal.solution[x] for x, o in owners.items() if o is not solver and o in hard}
+        rest = at(ideal, remainder, others)
+        found = solver.settle(remainder, lambda point: bool(at(ideal, rest, point)))  # noqa: B023
+        if not isinstance(found, Division):
+            bare = Certificate(NON_MEMBER, f, ideal.solver_names, ideal.order, LOCAL)
+            return _with_witness(ideal, bare, rest, found)
+        division = division.continued(found)
+    return _by_division(ideal, f, division, LOCAL)
+
+
+def _by_refutation(ideal: Ideal, f: Polynomial) -> Certificate:
+    one = Element((), {(): 1}, lambda: Step(CASES, [ideal.refutation]))
+    return _by_division(ideal, f, Division([(f, one)] if f else [], {}), REDUCED)
+
+
+def _by_division(
+    ideal: Ideal, f: Polynomial, division: Division[Element], basis: str
+) -> Certificate:
+    phases.begin("building the proof")
+    steps = [element.justify() for _, element in division.terms]
+    lemmas, renumbered = _lemmas_behind(ideal.presolved.facts, steps)
+    terms = [Term(h, g.polynomial, renumbered(s)) for (h, g), s in zip(division.terms, steps)]
+    remainder = division.remainder
+    verdict = NON_MEMBER if remainder else MEMBER
+    certificate = Certificate(
+        verdict, f, ideal.solver_names, ideal.order, basis, terms, remainder, lemmas
+    )
+    return _with_witness(ideal, certificate, remainder, {}) if remainder else certificate
+
+
+def _with_witness(
+    ideal: Ideal, certificate: Certificate, remainder: Polynomial, chosen: Assignment
+) -> Certificate:
+    witness = witness_for(ideal, remainder, chosen)
+    return certificate._replace(
+        witness=witness, value=value_at(ideal, certificate.polynomial, witness)
+    )
+
+
+def _lemmas_behind(facts: Facts, steps: list[Step]) -> tuple[list[Lemma], Callable[[Step], Step]]:
+    """The facts that these steps rest on, and a function that points a step at them."""
+    ancestry = facts.ancestry(premise for step in steps for premise in step.premises)
+    numbers: dict[Fact, int] = {fact: facts.given + i for i, fact in enumerate(ancestry)}
+
+    def renumbered(step: Step) -> Step:
+        return Step(step.rule, list(map(numbers.get, step.premises, step.premises)))
+
+    lemmas = [
+        Lemma(facts.scopes[i], facts.relations[i], renumbered(facts.step(i))) for i in ancestry
+    ]
+    return lemmas, renumbered

@@ -1,0 +1,44 @@
+"""From a remainder that is not zero to a solution that shows it."""
+
+from imp_cli import phases
+from imp_cli.algebra.polynomial import Polynomial, Rational, evaluate, substitute, variables_of
+from imp_cli.questions.ideal import Ideal
+from imp_cli.solvers.common.blocks import choose_by_blocks, widest_blocks
+from imp_cli.solvers.common.loose import nonzero_value
+from imp_cli.solvers.protocol import Assignment, Solver
+
+
+def at(ideal: Ideal, polynomial: Polynomial, point: Assignment) -> Polynomial:
+    domain = ideal.instance.domain
+    return substitute(
+        polynomial, {x: domain[point[x]] for x in variables_of(polynomial) if x in point}
+    )
+
+
+def value_at(ideal: Ideal, polynomial: Polynomial, solution: list[int]) -> Rational:
+    domain = ideal.instance.domain
+    return evaluate(polynomial, {x: domain[solution[x]] for x in variables_of(polynomial)})
+
+
+def witness_for(ideal: Ideal, remainder: Polynomial, chosen: Assignment) -> list[int]:
+    """The stock solution, changed to the `chosen` values and so that the remainder is nonzero."""
+    phases.begin("looking for a witness")
+    witness = list(ideal.solution)
+    changes = _nonzero_at(ideal, at(ideal, remainder, chosen) if chosen else remainder)
+    for variable, value in (*chosen.items(), *changes.items()):
+        witness[variable] = value
+    return witness
+
+
+def _nonzero_at(ideal: Ideal, remainder: Polynomial) -> Assignment:
+    domain, stock = ideal.instance.domain, ideal.solution
+    if value_at(ideal, remainder, stock):
+        return {}
+
+    def choose(block: Solver | int, coefficient: Polynomial) -> Assignment:
+        if isinstance(block, int):
+            return nonzero_value(ideal.presolved, block, coefficient)
+        return block.nonzero_at(coefficient)
+
+    blocks = widest_blocks(remainder, ideal.owner)
+    return choose_by_blocks(remainder, blocks, ideal.owner, choose, stock.__getitem__, domain)

@@ -1,0 +1,190 @@
+"""The basis of a two-valued part whose monomials fall into classes by signature.
+
+Each variable x has a linear form φ(x), and φ(S) is their product over a set S. On the solutions,
+φ(S) is ±φ(leader of S), or 0. The reduced basis is the domain polynomial of each standard variable,
+and that relation for each minimal non-leader.
+"""
+
+from abc import abstractmethod
+from collections.abc import Callable, Hashable, Iterator, Sequence
+from functools import cache, partial
+from heapq import merge
+from itertools import combinations, pairwise
+from math import prod
+
+from imp_cli.algebra.division import minimal_divisor, quotient_of, shrink
+from imp_cli.algebra.orders import Order
+from imp_cli.algebra.polynomial import (
+    Monomial,
+    Polynomial,
+    Rational,
+    add_multiple,
+    linear,
+    product,
+    ratio,
+)
+from imp_cli.csp.facts import Step
+from imp_cli.csp.parts import Part
+from imp_cli.csp.presolve import Presolved
+from imp_cli.limits import Budget, Limits
+from imp_cli.solvers.common.leader_table import LeaderTable, Signature
+from imp_cli.solvers.common.loose import domain_element
+from imp_cli.solvers.protocol import BasisEntry, Element, FindDivisor, Local, Reduced, Solver
+
+
+class LeaderSolver(Solver):
+    """What the minority and Horn solvers have in common."""
+
+    def __init__(self, presolved: Presolved, part: Part, order: Order, limits: Limits) -> None:
+        self.presolved = presolved
+        self.part = part
+        self.order = order
+        self.limits = limits
+        self._patterns: dict[object, list[tuple[Monomial, Rational]]] = {}
+
+    @abstractmethod
+    def form(self, variable: int) -> tuple[Rational, Rational]:
+        """(root, unit) with φ(x) = (x − root) / unit."""
+
+    @abstractmethod
+    def signature(self, monomial: Monomial) -> Hashable | None:
+        """None where φ of the monomial is 0 on every solution."""
+
+    @abstractmethod
+    def search_leader(self, monomial: Monomial, budget: Budget) -> Monomial | None: ...
+
+    @abstractmethod
+    def link(self, lead: Monomial, leader: Monomial | None) -> tuple[int, Callable[[], Step]]:
+        """The sign in φ(lead) = ±φ(leader), and the proof of that."""
+
+    def divisors(self, wanted: Reduced | Local) -> FindDivisor:
+        if isinstance(wanted, Local):
+            return partial(self._local_divisor, self._local_leaders(wanted.monomials), {})
+        leader_of = cache(lambda monomial: self.search_leader(monomial, wanted.new_budget()))
+        return partial(self._reduced_divisor, leader_of, {})
+
+    def _reduced_divisor(
+        self,
+        leader_of: Callable[[Monomial], Monomial | None],
+        made: dict[Monomial, Element],
+        monomial: Monomial,
+    ) -> Element | None:
+        repeated = _repeated_variable(monomial)
+        if repeated is not None and leader_of((repeated,)) == (repeated,):
+            return domain_element(self.presolved, repeated)
+        candidate = monomial if repeated is None else (repeated,)
+        lead = minimal_divisor(candidate, lambda divisor: leader_of(divisor) != divisor)
+        if lead is not None and lead not in made:
+            made[lead] = self.element(lead, leader_of(lead))
+        return None if lead is None else made[lead]
+
+    def _local_divisor(
+        self,
+        leaders: dict[Monomial, Monomial | None],
+        made: dict[Monomial, Element],
+        monomial: Monomial,
+    ) -> Element | None:
+        repeated = _repeated_variable(monomial)
+        if repeated is not None:
+            return domain_element(self.presolved, repeated)
+        if leaders[monomial] == monomial:
+            return None
+
+        def reduces_within_table(divisor: Monomial) -> bool:
+            leader = leaders.get(divisor, divisor)
+            if leader is None or leader == divisor:
+                return leader is None
+            return tuple(sorted(leader + quotient_of(monomial, divisor))) in leaders
+
+        lead = shrink(monomial, reduces_within_table)
+        if lead not in made:
+            made[lead] = self.element(lead, leaders[lead])
+        return made[lead]
+
+    def _local_leaders(self, monomials: Sequence[Monomial]) -> dict[Monomial, Monomial | None]:
+        """The least of each signature among the monomials that a division can meet."""
+        budget = Budget(self.limits, "terms", "listing the divisors of f", 16 * len(monomials))
+        candidates: set[Monomial] = {()}
+        for monomial in set(monomials):
+            # A step can lose a variable only through its square or the constant in its form.
+            support = tuple(dict.fromkeys(monomial))
+            losable = [x for x in support if self.form(x)[0] or monomial.count(x) > 1]
+            self._require_expandable(len(losable))
+            budget.spend(1 << len(losable))
+            kept = tuple(x for x in support if x not in losable)
+            for size in range(len(losable) + 1):
+                subsets = combinations(losable, size)
+                candidates.update((tuple(sorted(kept + s)) for s in subsets) if kept else subsets)
+        least: dict[Hashable, Monomial | None] = {None: None}
+        return {
+            monomial: least.setdefault(self.signature(monomial), monomial)
+            for monomial in sorted(candidates, key=self.order.ascending)
+        }
+
+    def element(self, lead: Monomial, leader: Monomial | None) -> Element:
+        sign, justify = self.link(lead, leader)
+        variables = sorted({*lead, *(leader or ())})
+        # The coefficients depend only on each variable's values and side, so they are shared.
+        masks = self.presolved.masks
+        sides = tuple([(masks[x], x in lead, x in (leader or ())) for x in variables])
+        key = sides, 0 if leader is None else sign
+        if key not in self._patterns:
+            terms = self._relation(lead, leader, sign).items()
+            self._patterns[key] = [(tuple(map(variables.index, m)), c) for m, c in terms]
+        polynomial = {tuple([variables[i] for i in m]): c for m, c in self._patterns[key]}
+        return Element(lead, polynomial, justify)
+
+    def _relation(self, lead: Monomial, leader: Monomial | None, sign: int) -> Polynomial:
+        """φ(lead) − sign·φ(leader), made monic."""
+        polynomial = self._expanded(lead)
+        if leader is not None:
+            units = (prod(self.form(x)[1] for x in monomial) for monomial in (lead, leader))
+            add_multiple(polynomial, self._expanded(leader), -sign * ratio(*units))
+        return polynomial
+
+    def _expanded(self, monomial: Monomial) -> Polynomial:
+        self._require_expandable(sum(1 for x in monomial if self.form(x)[0]))
+        return product(linear(x, 1, -self.form(x)[0]) for x in monomial)
+
+    def _require_expandable(self, binomials: int) -> None:
+        what = f"a product of {binomials} variables expands to 2^{binomials} terms"
+        self.limits.require("expansion", binomials, what)
+
+    def in_forms(self, polynomial: Polynomial) -> Polynomial:
+        """A multilinear polynomial rewritten so that each variable stands for its φ."""
+        total: Polynomial = {}
+        for monomial, coefficient in polynomial.items():
+            self._require_expandable(sum(1 for x in monomial if self.form(x)[0]))
+            factors = (linear(x, self.form(x)[1], self.form(x)[0]) for x in monomial)
+            add_multiple(total, product(factors, coefficient))
+        return total
+
+    def listing_budget(self) -> Budget:
+        what = "listing the basis (a lower --degree lists less)"
+        return Budget(self.limits, "search", what)
+
+    def graded_entries(
+        self, table: LeaderTable[Signature], max_degree: int | None, budget: Budget
+    ) -> Iterator[BasisEntry]:
+        size = 1
+        while table.levels[-1] and (max_degree is None or size <= max_degree):
+            found = table.grow_and_report(budget)
+            entries: Iterator[BasisEntry] = (self.element(*pair)[:2] for pair in found)
+            if size == 2:
+                standard = [table.leaders[signature][0] for signature in table.levels[1]]
+                entries = self.with_squares(entries, standard)
+            yield from entries
+            size += 1
+
+    def with_squares(
+        self, entries: Iterator[BasisEntry], least_first: list[int]
+    ) -> Iterator[BasisEntry]:
+        squares = (domain_element(self.presolved, x)[:2] for x in least_first)
+        return merge(entries, squares, key=lambda entry: self.order.ascending(entry[0]))
+
+
+def _repeated_variable(monomial: Monomial) -> int | None:
+    for first, second in pairwise(monomial):
+        if first == second:
+            return first
+    return None

@@ -1,0 +1,42 @@
+"""A variable taken alone, with the values that presolve left it."""
+
+from functools import lru_cache
+from itertools import groupby
+
+from imp_cli.algebra.polynomial import Monomial, Polynomial, Rational, evaluate, linear, product
+from imp_cli.csp.facts import CASES, Step
+from imp_cli.csp.instance import RELATION_CACHE, values_in
+from imp_cli.csp.presolve import Presolved
+from imp_cli.solvers.protocol import Assignment, Element
+
+
+def domain_element(presolved: Presolved, variable: int) -> Element:
+    """Π (x − a) over the values a."""
+    domain = presolved.instance.domain
+    roots = tuple([domain[value] for value in values_in(presolved.masks[variable])])
+    polynomial = {(variable,) * power: coefficient for power, coefficient in _with_roots(roots)}
+    return Element(
+        (variable,) * len(roots),
+        polynomial,
+        lambda: Step(CASES, presolved.domain_facts((variable,))),
+    )
+
+
+def domain_divisor(presolved: Presolved, monomial: Monomial) -> Element | None:
+    """The domain polynomial of a variable whose power in the monomial is high enough."""
+    for variable, run in groupby(monomial):
+        if len(list(run)) >= presolved.masks[variable].bit_count():
+            return domain_element(presolved, variable)
+    return None
+
+
+@lru_cache(RELATION_CACHE)
+def _with_roots(roots: tuple[Rational, ...]) -> list[tuple[int, Rational]]:
+    polynomial = product(linear(0, 1, -root) for root in roots)
+    return [(len(monomial), coefficient) for monomial, coefficient in polynomial.items()]
+
+
+def nonzero_value(presolved: Presolved, variable: int, remainder: Polynomial) -> Assignment:
+    domain = presolved.instance.domain
+    values = values_in(presolved.masks[variable])
+    return {variable: next(v for v in values if evaluate(remainder, {variable: domain[v]}))}

@@ -1,0 +1,176 @@
+"""Facts about a dual discriminator part, proved along paths of its implication graph."""
+
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
+from itertools import product
+
+from imp_cli.csp.facts import CASES, Fact
+from imp_cli.csp.instance import FALSE, Clause, Parity, Row, Table, normalised, values_in
+from imp_cli.csp.presolve import Presolved
+from imp_cli.solvers.discriminator.implication_graph import ImplicationGraph
+
+# A long path is cut at landmarks, every so many variables, so that overlapping paths share lemmas.
+_SEGMENT = 256
+
+# Derives what holds between the two ends of a stretch, from the constraints along it.
+ProveSegment = Callable[[int, int, list[Fact]], Fact]
+
+
+class PathTree:
+    """Shortest paths from one literal, explored only as far as needed."""
+
+    def __init__(self, graph: ImplicationGraph, root: int, floor: int = 0) -> None:
+        self.root = root
+        self._graph = graph
+        # For each node reached: the node before it, the constraint between them, and its depth.
+        self._arrivals: dict[int, tuple[int, Fact, int]] = {root: (root, 0, 0)}
+        self.discoveries = self._explore(floor)
+        # For each node that ends a segment: where that begins, and its lemma.
+        self.segments: dict[int, tuple[int, Fact]] = {}
+
+    def _explore(self, floor: int) -> Iterator[int]:
+        graph, arrivals = self._graph, self._arrivals
+        first, following, target = graph.first_edge, graph.next_edge, graph.target
+        queue = deque([self.root])
+        while queue:
+            node = queue.popleft()
+            edge, depth = first[node], arrivals[node][2] + 1
+            while edge:
+                reached = target[edge]
+                if reached not in arrivals and graph.component[reached] >= floor:
+                    arrivals[reached] = node, graph.reason[edge], depth
+                    queue.append(reached)
+                    yield reached
+                edge = following[edge]
+
+    def depth(self, node: int) -> int:
+        if node not in self._arrivals:
+            next(filter(node.__eq__, self.discoveries))
+        return self._arrivals[node][2]
+
+    def stretch_to(
+        self, end: int, is_landmark: Callable[[int], bool] = lambda node: False
+    ) -> tuple[int, list[Fact]]:
+        """The last landmark before a node, or else the root, and the constraints from there."""
+        node, reasons = end, []
+        for _ in range(self.depth(end)):
+            node, reason, _ = self._arrivals[node]
+            reasons.append(reason)
+            if is_landmark(node):
+                break
+        return node, reasons[::-1]
+
+
+class ImplicationProofs:
+    """Derives each fact once."""
+
+    def __init__(self, presolved: Presolved, graph: ImplicationGraph) -> None:
+        self._presolved = presolved
+        self._facts = presolved.facts
+        self._graph = graph
+        self._all = presolved.instance.full_mask
+        self._exclusions: dict[int, Fact] = {}
+        self._trees: dict[int, PathTree] = {}
+        self._segments: dict[tuple[int, int, bool], Fact] = {}
+        self._links: dict[int, Fact] = {}
+
+    def refutation(self, variable: int) -> Fact:
+        return self._facts.derive((), FALSE, CASES, self.feasibility(variable, ()))
+
+    def feasibility(self, variable: int, feasible: Sequence[int]) -> list[Fact]:
+        """Premises that leave the variable only its feasible values."""
+        lost = [v for v in values_in(self._presolved.masks[variable]) if v not in feasible]
+        return self._presolved.domain_facts((variable,)) + [
+            self._exclusion(variable, v) for v in lost
+        ]
+
+    def _exclusion(self, variable: int, value: int) -> Fact:
+        """x ≠ a, from two paths that give one variable different values."""
+        node = self._graph.node(variable, value)
+        if node not in self._exclusions:
+            tree = PathTree(self._graph, node)
+            first_node = {variable: node}
+            for reached in tree.discoveries:
+                rival = first_node.setdefault(self._graph.literal(reached)[0], reached)
+                if rival != reached:
+                    break
+            one, other = (tree.stretch_to(end)[1] for end in (rival, reached))
+            premises = self._with_domains(one + other)
+            claim = Clause((self._all ^ 1 << value,))
+            self._exclusions[node] = self._facts.derive((variable,), claim, CASES, premises)
+        return self._exclusions[node]
+
+    def forcing(self, variable: int, values: Sequence[int], goal: tuple[int, int]) -> list[Fact]:
+        """Premises that lead from any of these values to the goal literal."""
+        graph, end = self._graph, self._graph.node(*goal)
+        trees = (PathTree(graph, graph.node(variable, v), graph.component[end]) for v in values)
+        chains = dict.fromkeys(tuple(self._along(tree, end)) for tree in trees)
+        return self._with_domains([fact for chain in chains for fact in chain])
+
+    def _along(self, tree: PathTree, end: int, prove: ProveSegment | None = None) -> list[Fact]:
+        """Premises that lead from the root to a node: constraints, or a lemma for each segment."""
+        if tree.depth(end) <= _SEGMENT:
+            return tree.stretch_to(end)[1]
+        lemmas = []
+        while end != tree.root:
+            if end not in tree.segments:
+                start, reasons = tree.stretch_to(end, self._is_landmark)
+                key = start, end, prove is None
+                if key not in self._segments:
+                    self._segments[key] = (prove or self._implication)(start, end, reasons)
+                tree.segments[end] = start, self._segments[key]
+            end, lemma = tree.segments[end]
+            lemmas.append(lemma)
+        return lemmas[::-1]
+
+    def _is_landmark(self, node: int) -> bool:
+        return not node // self._graph.width % _SEGMENT
+
+    def _implication(self, start: int, end: int, premises: list[Fact]) -> Fact:
+        (x, a), (y, b) = self._graph.literal(start), self._graph.literal(end)
+        claim = normalised([x, y], Clause((self._all ^ 1 << a, 1 << b)))
+        return self._facts.derive(*claim, CASES, self._with_domains(premises))
+
+    def link(self, variable: int, root: int, columns: Callable[[int], Row]) -> Fact:
+        """The table of the values that a member of a class takes together with the root."""
+        if variable not in self._links:
+            starts = [self._graph.node(root, value) for value in columns(root)]
+            ends = [self._graph.node(variable, value) for value in columns(variable)]
+            if len(ends) > 2:
+                # Only permutations hold three points together, so one path serves every value.
+                prove = partial(self._permutation, columns)
+                premises = self._along(self._tree_in_class(starts[0]), ends[0], prove)[::-1]
+            else:
+                paths = map(self._along, map(self._tree_in_class, starts), ends)
+                premises = self._with_domains([fact for path in paths for fact in path])
+            feasibility = self.feasibility(root, columns(root))
+            table = Table(2, frozenset(zip(columns(variable), columns(root))))
+            self._links[variable] = self._facts.derive(
+                (variable, root), table, CASES, premises + feasibility
+            )
+        return self._links[variable]
+
+    def _tree_in_class(self, root: int) -> PathTree:
+        if root not in self._trees:
+            self._trees[root] = PathTree(self._graph, root, self._graph.component[root])
+        return self._trees[root]
+
+    def _permutation(
+        self, columns: Callable[[int], Row], start: int, end: int, premises: list[Fact]
+    ) -> Fact:
+        """The feasible values of two members pair up, and so the others go with each other."""
+        x, y = self._graph.literal(start)[0], self._graph.literal(end)[0]
+        others = (set(values_in(self._presolved.masks[z])) - set(columns(z)) for z in (x, y))
+        table = Table(2, frozenset([*zip(columns(x), columns(y)), *product(*others)]))
+        return self._facts.derive(
+            *normalised([x, y], table), CASES, premises[:: 1 if x < y else -1]
+        )
+
+    def _with_domains(self, path: list[Fact]) -> list[Fact]:
+        """A parity equation only rules a value out; the domain must turn that into the other."""
+        if self._all == 0b11:
+            return path
+        scopes, relations = self._facts.scopes, self._facts.relations
+        parities = (fact for fact in path if isinstance(relations[fact], Parity))
+        return self._presolved.domain_facts({x: 0 for p in parities for x in scopes[p]}) + path

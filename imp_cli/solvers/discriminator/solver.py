@@ -1,0 +1,259 @@
+"""Parts closed under the dual discriminator, on any finite domain.
+
+Variables that determine each other form a *class*, the chained permutation constraint of Bharathi
+and Mastrolilli (section 4). Between two classes there is nothing or one two-fan. The reduced basis
+is the basis of each class's few points, and (x − a)(y − b) for the standard variables of each fan.
+"""
+
+from collections.abc import Iterator
+from heapq import merge
+from itertools import combinations
+from random import Random
+
+from imp_cli.algebra.orders import GREVLEX, Order
+from imp_cli.algebra.points import PointIdeal
+from imp_cli.algebra.polynomial import (
+    Monomial,
+    Polynomial,
+    evaluate,
+    linear,
+    multiply,
+    split_by,
+    variables_of,
+)
+from imp_cli.csp.facts import CASES, Fact, Step
+from imp_cli.csp.instance import Row
+from imp_cli.csp.parts import Part
+from imp_cli.csp.presolve import Presolved
+from imp_cli.limits import Budget, Limits
+from imp_cli.solvers.common.blocks import choose_by_blocks, widest_blocks
+from imp_cli.solvers.discriminator.implication_graph import ImplicationGraph
+from imp_cli.solvers.discriminator.implication_proofs import ImplicationProofs
+from imp_cli.solvers.protocol import (
+    Assignment,
+    BasisEntry,
+    Element,
+    FindDivisor,
+    Local,
+    Reduced,
+    Solver,
+)
+
+
+class VariableClass:
+    """The points of a class: for each, its component of the graph and every member's value."""
+
+    def __init__(self, root: int, components: Row, columns: dict[int, Row]) -> None:
+        self.root = root
+        self.components = components
+        self.columns = columns
+        self.ideal: PointIdeal | None = None
+
+
+class DiscriminatorSolver(Solver):
+    def __init__(self, presolved: Presolved, part: Part, order: Order, limits: Limits) -> None:
+        self._presolved = presolved
+        self._domain = presolved.instance.domain
+        self._part = part
+        self._order = order
+        self._limits = limits
+        self._graph = ImplicationGraph(presolved, part)
+        self._proofs = ImplicationProofs(presolved, self._graph)
+        found = self._graph.stock_solution()
+        self._hopeless = found if isinstance(found, int) else None
+        self._stock = {} if isinstance(found, int) else found
+        self._classes: dict[int, VariableClass] = {}
+
+    def solution(self) -> Assignment | None:
+        return self._stock or None
+
+    def refute(self) -> Fact:
+        assert self._hopeless is not None
+        return self._proofs.refutation(self._hopeless)
+
+    def _class_of(self, variable: int) -> VariableClass:
+        if variable not in self._classes:
+            found = self._find_class(variable)
+            self._classes.update(dict.fromkeys(found.columns, found))
+        return self._classes[variable]
+
+    def _find_class(self, variable: int) -> VariableClass:
+        """The root is the least variable, and the points ascend in its value."""
+        graph = self._graph
+        values = graph.feasible_values(variable, self._stock[variable])
+        components = [graph.component[graph.node(variable, value)] for value in values]
+        if len(values) == 1:
+            return VariableClass(variable, tuple(components), {variable: tuple(values)})
+        # Nodes ascend by variable and then by value, so each list ends with the root's literal.
+        points = sorted((sorted(graph.members(c)) for c in components), key=lambda nodes: nodes[-1])
+        width = len(self._domain)
+        columns = zip(*([node % width for node in nodes] for nodes in points))
+        members = [graph.literal(node)[0] for node in points[0]]
+        in_order = tuple(graph.component[nodes[-1]] for nodes in points)
+        return VariableClass(members[-1], in_order, dict(zip(members, columns)))
+
+    def _all_classes(self) -> list[VariableClass]:
+        """Every class, least root first."""
+        # A search settles a whole stretch of a chain, above or below. In a shuffled order a chain
+        # takes few searches, where either fixed order can take one for each variable.
+        variables = self._part.variables
+        for variable in Random(0).sample(variables, len(variables)):
+            self._class_of(variable)
+        return sorted(set(self._classes.values()), key=lambda found: -found.root)
+
+    def _ideal(self, variables: VariableClass) -> PointIdeal:
+        if variables.ideal is None:
+            rows = set(variables.columns.values())
+            vectors = {row: tuple([self._domain[value] for value in row]) for row in rows}
+            columns = {x: vectors[row] for x, row in variables.columns.items()}
+            allowance = len(columns) * len(variables.components) ** 2
+            budget = Budget(self._limits, "search", "the basis of a class", allowance)
+            variables.ideal = PointIdeal(columns, self._order, budget)
+        return variables.ideal
+
+    def _fan(
+        self, one: VariableClass, other: VariableClass, direct: bool = False
+    ) -> tuple[int, int] | None:
+        """Points (a, b) such that every solution has the one class at a or the other at b.
+
+        With `direct`, only a fan that one constraint states counts.
+        """
+        follow = self._graph.successors if direct else self._graph.reach
+        centre = forced = None
+        for point, component in enumerate(one.components):
+            reached = follow(component)
+            if reached.isdisjoint(other.components):
+                if centre is not None:
+                    return None
+                centre = point
+            elif forced is None:
+                forced = next(i for i, c in enumerate(other.components) if c in reached)
+        return None if centre is None or forced is None else (centre, forced)
+
+    def _neighbours(self, variables: VariableClass) -> set[VariableClass]:
+        """The classes that share a two-fan with this one. One of any two points shows each."""
+        graph = self._graph
+        reached = (c for start in variables.components[:2] for c in graph.reach(start))
+        others = {self._class_of(graph.literal(graph.one_member(c))[0]) for c in reached}
+        return {other for other in others if len(other.components) > 1} - {variables}
+
+    def divisors(self, wanted: Reduced | Local) -> FindDivisor:
+        return self._divisor
+
+    def _divisor(self, monomial: Monomial) -> Element | None:
+        factors = split_by(monomial, self._class_of)
+        for owner, factor in factors.items():
+            if (lead := self._ideal(owner).lead_dividing(factor)) is not None:
+                return self._class_element(owner, lead)
+        for (one, (x, *_)), (other, (y, *_)) in combinations(factors.items(), 2):
+            if (fan := self._fan(one, other)) is not None:
+                return self._fan_element(x, y, fan)
+        return None
+
+    def _class_element(self, variables: VariableClass, lead: Monomial) -> Element:
+        polynomial = self._ideal(variables).element(lead)
+
+        def justify() -> Step:
+            root, column = variables.root, variables.columns.__getitem__
+            links = [
+                self._proofs.link(x, root, column) for x in variables_of(polynomial) if x != root
+            ]
+            return Step(CASES, links or self._proofs.feasibility(root, column(root)))
+
+        return Element(lead, polynomial, justify)
+
+    def _fan_element(self, x: int, y: int, fan: tuple[int, int]) -> Element:
+        """For x greater than y, with the fan's points in that order."""
+        values = self._classes[x].columns[x]
+        a, b = values[fan[0]], self._classes[y].columns[y][fan[1]]
+
+        def justify() -> Step:
+            forcing = self._proofs.forcing(x, [value for value in values if value != a], (y, b))
+            return Step(CASES, self._proofs.feasibility(x, values) + forcing)
+
+        polynomial = multiply(linear(x, 1, -self._domain[a]), linear(y, 1, -self._domain[b]))
+        return Element((x, y), polynomial, justify)
+
+    def entries(self, max_degree: int | None) -> Iterator[BasisEntry]:
+        classes = self._all_classes()
+        streams = [self._class_entries(variables, max_degree) for variables in classes]
+        if max_degree is None or max_degree >= 2:
+            streams.append(self._fan_entries(classes))
+        return merge(*streams, key=lambda entry: self._order.ascending(entry[0]))
+
+    def _class_entries(self, variables: VariableClass, degree: int | None) -> Iterator[BasisEntry]:
+        ideal = self._ideal(variables)
+        return ((lead, ideal.element(lead)) for lead in ideal.leads(degree))
+
+    def _fan_entries(self, classes: list[VariableClass]) -> Iterator[BasisEntry]:
+        """Products x·y ascend by their greater variable first; in grevlex, by their lesser."""
+        standard = {c: [x for x in c.columns if self._ideal(c).is_standard((x,))] for c in classes}
+        by_lesser = self._order is GREVLEX
+        for x in sorted((x for members in standard.values() for x in members), reverse=True):
+            own = self._classes[x]
+            partners = (
+                y for c in self._neighbours(own) for y in standard[c] if (y < x) == by_lesser
+            )
+            for y in sorted(partners, reverse=True):
+                fan = self._fan(own, self._classes[y])
+                assert fan is not None
+                yield self._fan_element(*((y, x, fan[::-1]) if by_lesser else (x, y, fan)))[:2]
+
+    def nonzero_at(self, remainder: Polynomial) -> Assignment:
+        """The classes of a standard monomial share no fan.
+
+        So they vary freely once everything that any of their points forces has been set.
+        """
+        graph = self._graph
+        chosen = widest_blocks(remainder, self._class_of)
+        forced = {c for variables in chosen for s in variables.components for c in graph.reach(s)}
+        forced.difference_update(*(variables.components for variables in chosen))
+        changes = dict(graph.literal(node) for c in forced for node in graph.members(c))
+        return changes | choose_by_blocks(
+            remainder,
+            chosen,
+            self._class_of,
+            self._nonzero_point,
+            lambda x: changes.get(x, self._stock[x]),
+            self._domain,
+        )
+
+    def _nonzero_point(self, variables: VariableClass, remainder: Polynomial) -> Assignment:
+        columns, used = variables.columns, variables_of(remainder)
+        point = next(
+            i
+            for i in range(len(variables.components))
+            if evaluate(remainder, {x: self._domain[columns[x][i]] for x in used})
+        )
+        return {x: column[point] for x, column in columns.items()}
+
+    def structure(self) -> dict[str, object]:
+        """The classes, and the two-fans that single constraints state between them."""
+        names, facts = self._presolved.instance.variables, self._presolved.facts
+        classes = self._all_classes()[::-1]
+        fans = {}
+        for fact in self._part.constraints:
+            owners = {self._classes[x] for x in facts.scopes[fact]}
+            free = sorted((c for c in owners if len(c.components) > 1), key=lambda c: c.root)
+            for pair in combinations(free, 2):
+                if (fan := self._fan(*pair, direct=True)) is not None:
+                    fans[pair] = [
+                        {"variable": names[c.root], "value": self._domain[c.columns[c.root][point]]}
+                        for c, point in zip(pair, fan)
+                    ]
+        return {
+            "fixed": {
+                names[c.root]: self._domain[c.columns[c.root][0]]
+                for c in classes
+                if len(c.components) == 1
+            },
+            "chains": [
+                {"variables": [names[x] for x in c.columns], "points": len(c.components)}
+                for c in classes
+                if len(c.components) > 1
+            ],
+            "two_fans": list(fans.values()),
+        }
+
+
+solver = DiscriminatorSolver

@@ -1,0 +1,1 @@
+"""Horn and dual Horn rules: two-valued parts closed under min or max."""

@@ -1,0 +1,211 @@
+"""Parts closed under min (Horn) or max (dual Horn).
+
+Here φ(x) is 1 where a variable is *on* and 0 where it is off, and the signature of a set is all
+that the rules turn on from it. After arc consistency, turning everything off is a solution.
+"""
+
+from collections.abc import Callable, Iterable, Iterator
+from functools import cached_property, partial
+
+from imp_cli.algebra.orders import Order
+from imp_cli.algebra.polynomial import Monomial, Polynomial, Rational
+from imp_cli.csp.facts import CASES, Fact, Step
+from imp_cli.csp.instance import Clause, Row
+from imp_cli.csp.parts import Part
+from imp_cli.csp.presolve import Presolved
+from imp_cli.limits import Budget, Limits
+from imp_cli.solvers.common.leader_table import LeaderTable
+from imp_cli.solvers.common.leaders import LeaderSolver
+from imp_cli.solvers.common.violation import Violation
+from imp_cli.solvers.horn.polymorphism import horn_rules, off_and_on
+from imp_cli.solvers.protocol import Assignment, BasisEntry
+
+Closure = frozenset[int]
+Rule = tuple[list[int], int, Fact]
+
+# The head of a rule whose body can never be all on.
+_CONFLICT = -1
+
+
+class HornSolver(LeaderSolver):
+    def __init__(
+        self, presolved: Presolved, part: Part, order: Order, limits: Limits, dual: bool = False
+    ) -> None:
+        super().__init__(presolved, part, order, limits)
+        self._dual = dual
+        self._rules: dict[int, list[Rule]] = {}
+
+    @cached_property
+    def _constraints_of(self) -> dict[int, list[Fact]]:
+        constraints: dict[int, list[Fact]] = {variable: [] for variable in self.part.variables}
+        scopes = self.presolved.facts.scopes
+        for fact in self.part.constraints:
+            for variable in scopes[fact]:
+                constraints[variable].append(fact)
+        return constraints
+
+    def _rules_from(self, variable: int) -> list[Rule]:
+        """The rules with this variable in their body, spelled out on first use."""
+        if variable not in self._rules:
+            facts, found = self.presolved.facts, []
+            for fact in self._constraints_of[variable]:
+                scope = facts.scopes[fact]
+                rules = horn_rules(
+                    facts.relations[fact], self.presolved.masks_of(scope), self._dual
+                )
+                assert not isinstance(rules, Violation)
+                for positions, head in rules:
+                    body = [scope[i] for i in positions]
+                    if variable in body:
+                        found.append((body, _CONFLICT if head is None else scope[head], fact))
+            self._rules[variable] = found
+        return self._rules[variable]
+
+    def _off_and_on(self, variable: int) -> Row:
+        return off_and_on(self.presolved.masks[variable], self._dual)
+
+    def solution(self) -> Assignment:
+        masks = self.presolved.masks
+        off = {
+            mask: off_and_on(mask, self._dual)[0]
+            for mask in {masks[x] for x in self.part.variables}
+        }
+        return {variable: off[masks[variable]] for variable in self.part.variables}
+
+    def refute(self) -> Fact:
+        raise AssertionError("an arc-consistent Horn part has a solution")
+
+    def form(self, variable: int) -> tuple[Rational, Rational]:
+        off, on = (self.presolved.instance.domain[value] for value in self._off_and_on(variable))
+        return off, on - off
+
+    def _fire(self, on: set[int], added: Iterable[int]) -> list[Rule]:
+        """Turn on `added` and all that follows. Returns the rules that fired, in order."""
+        queue = [variable for variable in added if variable not in on]
+        on.update(queue)
+        fired = []
+        for variable in queue:
+            for rule in self._rules_from(variable):
+                body, head, _ = rule
+                if head not in on and on.issuperset(body):
+                    on.add(head)
+                    fired.append(rule)
+                    if head == _CONFLICT:
+                        return fired
+                    queue.append(head)
+        return fired
+
+    def signature(self, monomial: Iterable[int]) -> Closure | None:
+        on: set[int] = set()
+        self._fire(on, monomial)
+        return None if _CONFLICT in on else frozenset(on)
+
+    def _extend(self, budget: Budget, closure: Closure, variable: int) -> Closure | None:
+        on = set(closure)
+        self._fire(on, (variable,))
+        budget.spend(len(on))
+        return None if _CONFLICT in on else frozenset(on)
+
+    def search_leader(self, monomial: Monomial, budget: Budget) -> Monomial | None:
+        closure = self.signature(monomial)
+        if closure is None:
+            return None
+        budget.spend(len(closure))
+        # What no rule inside the closure can turn on is in every set with this closure.
+        rules = (rule for variable in closure for rule in self._rules_from(variable))
+        derivable = {head for body, head, _ in rules if closure.issuperset(body)}
+        essential = closure - derivable
+        start = self.signature(essential)
+        assert start is not None
+        optional = sorted(closure - start)
+        if not self.order.graded:
+            return self._lex_leader(closure, essential, optional, budget)
+        table = LeaderTable(optional, self.order, start, partial(self._extend, budget))
+        while closure not in table.leaders:
+            table.grow()
+        return tuple(sorted((*essential, *table.leaders[closure])))
+
+    def _lex_leader(
+        self, closure: Closure, essential: Closure, optional: list[int], budget: Budget
+    ) -> Monomial:
+        """Drop each variable that the others imply, the greatest first."""
+        kept = {*essential, *optional}
+        for variable in optional:
+            budget.spend(len(closure))
+            if self.signature(kept - {variable}) == closure:
+                kept.remove(variable)
+        return tuple(sorted(kept))
+
+    def link(self, lead: Monomial, leader: Monomial | None) -> tuple[int, Callable[[], Step]]:
+        def justify() -> Step:
+            domains = self.presolved.domain_facts(sorted({*lead, *(leader or ())}))
+            if leader is None:
+                return Step(CASES, domains + self._implications(lead, [_CONFLICT]))
+            both_ways = self._implications(lead, leader) + self._implications(leader, lead)
+            return Step(CASES, domains + both_ways)
+
+        return 1, justify
+
+    def _implications(self, body: Monomial, heads: Iterable[int]) -> list[Fact]:
+        """For each head outside the body, the clause that the body turns it on."""
+        fired = self._fire(set(), body)
+        facts, clauses = self.presolved.facts, []
+        for head in heads:
+            if head in body:
+                continue
+            needed, used = {head}, []
+            for rule_body, rule_head, fact in reversed(fired):
+                if rule_head in needed:
+                    needed.update(rule_body)
+                    used.append(fact)
+            scope = tuple(sorted({*needed.intersection(body), head} - {_CONFLICT}))
+            claim = Clause(tuple(1 << self._off_and_on(x)[x == head] for x in scope))
+            if len(used) == 1 and (facts.scopes[used[0]], facts.relations[used[0]]) == (
+                scope,
+                claim,
+            ):
+                clauses += used
+                continue
+            domains = self.presolved.domain_facts(sorted(needed))
+            clauses.append(facts.derive(scope, claim, CASES, domains + used[::-1]))
+        return clauses
+
+    def entries(self, max_degree: int | None) -> Iterator[BasisEntry]:
+        budget = self.listing_budget()
+        if not self.order.graded:
+            return self._lex_entries(max_degree, budget)
+        empty: Closure = frozenset()
+        table = LeaderTable(self.part.variables, self.order, empty, partial(self._extend, budget))
+        return self.graded_entries(table, max_degree, budget)
+
+    def _lex_entries(self, max_degree: int | None, budget: Budget) -> Iterator[BasisEntry]:
+        """In lex a leader may be larger than its set, so sets are searched singly, then sorted."""
+        found: dict[Monomial, Monomial | None] = {}
+        variables = self.part.variables
+        level: set[Monomial] = {()}
+        for size in range(1, 1 + (len(variables) if max_degree is None else max(max_degree, 1))):
+            budget.spend(len(level) * len(variables))
+            larger = ((*m, x) for m in level for x in variables if not m or x > m[-1])
+            leaders = {
+                m: self.search_leader(m, budget)
+                for m in larger
+                if all(m[:i] + m[i + 1 :] in level for i in range(size))
+            }
+            level = {m for m, leader in leaders.items() if leader == m}
+            found.update((m, leader) for m, leader in leaders.items() if leader != m)
+            if size == 1:
+                variables = sorted((x for (x,) in level), reverse=True)
+        entries = (self.element(m, found[m])[:2] for m in sorted(found, key=self.order.ascending))
+        return self.with_squares(entries, variables)
+
+    def nonzero_at(self, remainder: Polynomial) -> Assignment:
+        """Turn on a smallest closure that has a nonzero weight: no other such lies inside it."""
+        weights: dict[Closure, Rational] = {}
+        for monomial, coefficient in self.in_forms(remainder).items():
+            if (closure := self.signature(monomial)) is not None:
+                weights[closure] = weights.get(closure, 0) + coefficient
+        smallest = min((closure for closure, weight in weights.items() if weight), key=len)
+        return {variable: self._off_and_on(variable)[1] for variable in smallest}
+
+
+solver = HornSolver

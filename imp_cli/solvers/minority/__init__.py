@@ -1,0 +1,1 @@
+"""Parity equations: parts closed under Boolean minority."""
