@@ -64,6 +64,16 @@ class Budget:
         self._name = name
         self._what = what
         self.left: int = getattr(limits, name) + allowance
+        self._start: int = self.left
+
+    @classmethod
+    def unlimited(cls) -> "Budget":
+        """One that only counts."""
+        return cls(Limits(search=2**62), "search", "")
+
+    @property
+    def spent(self) -> int:
+        return self._start - self.left
 
     def spend(self, steps: int) -> None:
         self.left -= steps

@@ -21,6 +21,12 @@
 - {instance: horn.yaml, file: horn.non-member.txt, expect: non-member}
 - {instance: colouring.yaml, file: colouring.member.txt, expect: member}
 - {instance: colouring.yaml, file: colouring.non-member.txt, expect: non-member}
+- {instance: cardinality.yaml, file: cardinality.member.txt, expect: member}
+- {instance: cardinality.yaml, file: cardinality.non-member.txt, expect: non-member}
+- {instance: all-different.yaml, file: all-different.member.txt, expect: member}
+- {instance: all-different.yaml, file: all-different.non-member.txt, expect: non-member}
+- {instance: circuit.yaml, file: circuit.member.txt, expect: member}
+- {instance: circuit.yaml, file: circuit.non-member.txt, expect: non-member}
 - name: an odd charge has no solution
   instance: tseitin-odd.cnf
   polynomial: "1"

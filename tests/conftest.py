@@ -40,3 +40,29 @@ def file(tmp_path):
 def pytest_make_parametrize_id(val, argname):
     """Compressed bytes hold the time, and parallel workers must agree on the tests' names."""
     return argname if isinstance(val, bytes) else None
+
+
+@pytest.fixture
+def wide(monkeypatch):
+    """Makes small formulas take the paths of wide ones."""
+
+    def forget():
+        for name, module in list(sys.modules.items()):
+            for value in vars(module).values() if name.startswith("imp_cli.") else ():
+                if hasattr(value, "cache_clear") and not isinstance(value, type):
+                    value.cache_clear()
+
+    for name, value in {
+        "csp.revision.SMALL_TABLE": 4,
+        "csp.formulas._FEW_ROWS": 2,
+        "formats.instances.constraint_text._LONG_PRODUCT": 4,
+        "formats.instances.logic._WIDE": 3,
+        "solvers.hard.sat.encoding._MOST_PAIRED": 2,
+        "solvers.hard.sat.encoding._GROUP": 2,
+        "solvers.hard.sat.encoding._MOST_ROWS": 4,
+        "solvers.hard.sat.cnf._MOST_PAIRED": 3,
+    }.items():
+        monkeypatch.setattr(f"imp_cli.{name}", value)
+    forget()
+    yield
+    forget()

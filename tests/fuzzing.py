@@ -13,8 +13,13 @@ from functools import cache
 from random import Random
 
 from imp_cli import InputError, InvalidCertificateError, UndecidedError
+from imp_cli.algebra.orders import GRLEX
+from imp_cli.api.session import Session
+from imp_cli.formats.files.source import Source
+from imp_cli.limits import Limits
 from imp_cli.questions.classification import classify
 from tests import helpers
+from tests.formats.instances import samples
 from tests.helpers import INSTANCES
 
 LIMITS = {"terms": 20_000, "table": 5_000, "variables": 500, "search": 50_000, "digits": 2_000}
@@ -39,6 +44,15 @@ PIECES = [
         "\\frac",
         "\\\\",
         "Rational(",
+        "..",
+        "...",
+        "->",
+        " and ",
+        "sum(",
+        "%0",
+        "%...",
+        "[]",
+        "x[1]",
         "Subscript[",
         "Poly(",
         "Eq(",
@@ -52,6 +66,8 @@ POLYNOMIALS = [
     "f = x1^2*x2 - 1/2*x3 + (x4 - 1)(x5 + 0.25)^2\n  - 1e-3;\n[x1, x2x3]",
     r"$\frac{1}{2} x_{1}^{2} \cdot x_2 - \left(x[3] + x(4)\right)$, x₁² − x₅",
     "Poly(x1**2 - Rational(1, 2), x1, domain='QQ')\nideal(x1, Subscript[x, 2])\n_[1]=x1==x2",
+    "x1 + x2 + ... + x5 - sum(2^i*prod(x[j+1], j=0..i), i=1..3)*sum(x1..x3)",
+    "x1,x2\n0\n1//2*x1,\n(1 - x1)*...*(1 - x4)",
 ]
 CONSTRAINTS = [
     "R(x, y)",
@@ -59,6 +75,9 @@ CONSTRAINTS = [
     "x*y + 1 = z (mod 3)",
     "x + y + z = 1 mod 2",
     "p xor not q xor 1 = r",
+    "p = (q and abs(x - y) != 1) -> 0 <= max(x, z) < 2",
+    "alldifferent(x, y + 1, z) <-> x in 0..1",
+    "sum(i*x, i=1..3) + p*...*r = 2",
     "(p or not q) or x != 1 or x + y <= 1/2",
 ]
 DIMACS = ["c a\np cnf 4 4\n1 -2 0\n2 3\n-4 0 x1 2 -3 0\n4 0\n%\n0\n", "p cnf 3 2\n1 2\n-1 3\n"]
@@ -141,10 +160,23 @@ def instance(rng):
     answer(helpers.session(text, **LIMITS))
 
 
-def dimacs(rng):
-    text = mutated(rng.choice(DIMACS), rng)
-    yield text
-    answer(helpers.session(text, name="fuzz.cnf", **LIMITS))
+def _reading(texts, name):
+    def target(rng):
+        text = mutated(rng.choice(texts), rng)
+        yield text
+        answer(helpers.session(text, name=f"fuzz.{name}", **LIMITS))
+
+    target.__name__ = name
+    return target
+
+
+def aig(rng):
+    data = bytearray(samples.AIG)
+    for _ in range(rng.randint(1, 3)):
+        position = rng.randrange(len(data))
+        data[position : position + rng.randrange(2)] = rng.choice([b"", b"1", rng.randbytes(1)])
+    yield data
+    answer(Session(Source("fuzz.aig", "", data=bytes(data)), GRLEX, Limits(**LIMITS)))
 
 
 def certificate(rng):
@@ -158,7 +190,19 @@ def certificate(rng):
 
 
 TARGETS = {
-    target.__name__: target for target in (polynomial, constraint, instance, dimacs, certificate)
+    target.__name__: target
+    for target in (
+        polynomial,
+        constraint,
+        instance,
+        certificate,
+        aig,
+        _reading(DIMACS, "cnf"),
+        _reading([samples.OPB], "opb"),
+        _reading([samples.AAG], "aag"),
+        _reading([samples.ALIST], "alist"),
+        _reading(list(map(samples.XCSP3.format, samples.XCSP3_CONSTRAINTS)), "xml"),
+    )
 }
 
 

@@ -12,18 +12,24 @@ MOST_SOLUTIONS = 24
 
 
 class Sample:
-    def __init__(self, rng, domain, size):
+    def __init__(self, rng, domain, size, own=None):
+        self.own = own
         self.rng = rng
         self.domain = domain
         self.variables = [f"x{i}" for i in range(1, size + 1)]
         self.constraints = []
         self.tests = []
-        self.solutions = list(product(domain, repeat=size))
+        self.solutions = list(product(*(own or [domain] * size)))
 
     @property
     def document(self):
         domain = [str(value) for value in self.domain]
-        return {"domain": domain, "variables": self.variables, "constraints": self.constraints}
+        own = {x: list(map(str, values)) for x, values in zip(self.variables, self.own or ())}
+        return {
+            "domain": domain,
+            "variables": own or self.variables,
+            "constraints": self.constraints,
+        }
 
     def add(self, written, test):
         self.constraints.append(written)
@@ -173,7 +179,8 @@ def add_anything(sample, pool):
 
 TWO_VALUED = {"minority": add_minority, "horn": add_horn, "dual-horn": add_dual_horn}
 ANY_DOMAIN = {"dual-discriminator": add_discriminator, "general": add_anything}
-KINDS = [*TWO_VALUED, *ANY_DOMAIN, "mixed"]
+SIMPLE_KINDS = [*TWO_VALUED, *ANY_DOMAIN]
+KINDS = [*SIMPLE_KINDS, "mixed"]
 
 
 def random_sample(kind, seed):
@@ -189,7 +196,7 @@ def random_sample(kind, seed):
     everything = list(range(len(sample.variables)))
     if kind == "mixed":
         rng.shuffle(everything)
-        groups = [(rng.choice(KINDS[:-1]), everything[i::2]) for i in range(2)]
+        groups = [(rng.choice(SIMPLE_KINDS), everything[i::2]) for i in range(2)]
     else:
         groups = [(kind, everything)]
     adders = [_adder(sample, name, pool) for name, pool in groups]

@@ -5,13 +5,17 @@ import os
 import shutil
 import subprocess
 import sys
+from functools import cache
+from importlib.resources import files
 from itertools import product
 from pathlib import Path
 
 import pytest
+from jsonschema import Draft202012Validator
 
 from imp_cli.algebra.orders import ORDERS
 from imp_cli.api.session import Session
+from imp_cli.csp.atoms import values_in
 from imp_cli.formats.files.source import from_text
 from imp_cli.limits import Limits
 
@@ -50,7 +54,7 @@ def solutions(loaded):
     constraints = list(zip(instance.scopes, instance.relations))
     return {
         tuple(instance.domain[value] for value in point)
-        for point in product(range(len(instance.domain)), repeat=len(instance.variables))
+        for point in product(*map(values_in, map(instance.mask_of, range(len(instance.variables)))))
         if all(relation.holds(tuple(point[x] for x in scope)) for scope, relation in constraints)
     }
 
@@ -77,3 +81,10 @@ def shared(name):
         assert "shared" not in os.environ.get("IMP_REQUIRE_SYSTEMS", ""), absence
         pytest.skip(absence)
     return folder / name
+
+
+@cache
+def schema(name):
+    data = json.loads(files("imp_cli").joinpath(f"schemas/{name}.schema.json").read_text())
+    Draft202012Validator.check_schema(data)
+    return Draft202012Validator(data)

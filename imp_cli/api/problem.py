@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any
 
 from imp_cli.algebra.orders import ORDERS
 from imp_cli.algebra.polynomial import Polynomial
+from imp_cli.api.mappings import instance_text
 from imp_cli.api.session import Session
 from imp_cli.certificate.model import BASES, MEMBER, SOLVERS, Certificate
 from imp_cli.errors import InputError
@@ -28,7 +29,7 @@ def load(
     solver: str | None = None,
     limits: Mapping[str, int] | None = None,
 ) -> "Problem":
-    """Read an instance file in YAML, JSON or DIMACS."""
+    """Read an instance file, in any format that the command reads."""
     source = read_source(os.fspath(path), limits_from(limits or {}))
     return _problem(source, order, solver, limits)
 
@@ -42,19 +43,8 @@ def loads(
 ) -> "Problem":
     """Read an instance from its text, or from a mapping with the keys of an instance file."""
     if not isinstance(instance, str):
-        _refuse_rounded(instance.get("domain") if isinstance(instance, Mapping) else None)
-        try:
-            instance = json.dumps(dict(instance), default=str, indent=1)
-        except (TypeError, ValueError, RecursionError) as error:
-            raise InputError(f"an instance is text or a mapping of plain data: {error}") from None
+        instance = instance_text(instance, limits_from(limits or {}))
     return _problem(from_text("<instance>", instance), order, solver, limits)
-
-
-def _refuse_rounded(domain: object) -> None:
-    """The float 0.1 can stand for a tenth, but 1/3 has lost its value on the way."""
-    for value in domain if isinstance(domain, list | tuple) else ():
-        if isinstance(value, float) and float(f"{value:.12g}") != value:
-            raise InputError(f"the domain value {value} is not exact; use a Fraction or text")
 
 
 def _problem(

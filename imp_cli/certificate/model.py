@@ -5,13 +5,20 @@ from typing import NamedTuple
 
 from imp_cli.algebra.orders import Order
 from imp_cli.algebra.polynomial import Polynomial, Rational
-from imp_cli.csp.facts import Step
-from imp_cli.csp.instance import Relation, Scope
+from imp_cli.csp.facts import CASES, COMBINE, DEFINE, SUM, Step
+from imp_cli.csp.relations import Plain, Relation, Scope
+from imp_cli.errors import InvalidCertificateError
 
-FORMAT = "imp-certificate/1"
+FIRST_FORMAT, SECOND_FORMAT = FORMATS = ("imp-certificate/1", "imp-certificate/2")
 SOLVERS = ("minority", "dual-discriminator", "horn", "dual-horn", "general")
+_FIRST_SOLVERS = {"minority", "dual-discriminator", "horn", "dual-horn", "general"}
 MEMBER, NON_MEMBER = VERDICTS = ("member", "non-member")
 REDUCED, LOCAL = BASES = ("reduced", "local")
+
+
+def require(condition: bool, failure: str) -> None:
+    if not condition:
+        raise InvalidCertificateError(failure)
 
 
 class Lemma(NamedTuple):
@@ -46,6 +53,19 @@ class Certificate(NamedTuple):
     lemmas: Sequence[Lemma] = ()
     witness: Sequence[int] | None = None
     value: Rational | None = None
+
+    @property
+    def format(self) -> str:
+        """The earliest format that can say it."""
+        is_first = (
+            _FIRST_SOLVERS.issuperset(self.solvers)
+            and all(term.step.rule != COMBINE for term in self.terms)
+            and all(
+                isinstance(relation, Plain) and step.rule in (CASES, SUM, DEFINE)
+                for _, relation, step in self.lemmas
+            )
+        )
+        return FIRST_FORMAT if is_first else SECOND_FORMAT
 
     @property
     def steps(self) -> list[Step]:

@@ -1,12 +1,9 @@
-"""The kernel's four rules: sum, define, cases and signs.
+"""The kernel's rules. Each shows that a claim holds wherever its premises do."""
 
-Each shows that a claim holds wherever its premises do. The propagation here shares no code with
-presolve, so that one fault cannot both make a wrong step and accept it.
-"""
-
-from collections.abc import Iterable
-from functools import lru_cache
-from math import prod
+from collections.abc import Callable
+from functools import lru_cache, partial
+from itertools import product
+from operator import itemgetter
 
 from imp_cli.algebra.polynomial import (
     Polynomial,
@@ -16,75 +13,122 @@ from imp_cli.algebra.polynomial import (
     variables_of,
     without_denominators,
 )
-from imp_cli.csp.facts import CASES, DEFINE, SIGNS, SUM
-from imp_cli.csp.instance import (
-    RELATION_CACHE,
+from imp_cli.certificate.combination import Combination, Statement, statement_of
+from imp_cli.certificate.model import require
+from imp_cli.certificate.propagation import Possible, propagate
+from imp_cli.csp.atoms import value_of, values_in, variable_of
+from imp_cli.csp.facts import CASES, COMBINE, DEFINE, PART, SIGNS, SQUEEZE, SUM, Step
+from imp_cli.csp.instance import Instance
+from imp_cli.csp.negation import negated
+from imp_cli.csp.relations import (
+    NONNEGATIVE,
+    SMALL_TABLE,
+    ZERO,
     Clause,
+    Comparison,
     Constraint,
-    Instance,
-    Masks,
+    Gate,
+    Junction,
     Parity,
     Relation,
     Scope,
-    Table,
-    values_in,
 )
 from imp_cli.errors import InvalidCertificateError
 from imp_cli.limits import Budget
 
-# The values still possible for each variable, as a mask. One that is absent has all.
-Possible = dict[int, int]
-
 # Steps with at most this many premises recur, up to the names of their variables.
-_RECURRING = 16
+_RECURRING = 64
 
-
-def require(condition: bool, failure: str) -> None:
-    if not condition:
-        raise InvalidCertificateError(failure)
+OnePass = Callable[[Possible, list[Constraint]], list[Constraint] | None]
 
 
 class Rules:
     """Checks the steps of one certificate, in order."""
 
-    def __init__(self, instance: Instance, budget: Budget, valid_shapes: set[object]) -> None:
+    def __init__(
+        self, instance: Instance, budget: Budget, most_rows: int, valid_shapes: set[object]
+    ) -> None:
+        self._instance = instance
         self._domain = instance.domain
         self._all = instance.full_mask
-        self._first_auxiliary = len(instance.variables)
         self._mentioned: set[int] = set()
         self._budget = budget
+        self._most_rows = most_rows
         self._valid_shapes = valid_shapes
+        self._propagate = partial(propagate, domain=self._domain, budget=budget)
 
-    def check_lemma(self, claim: Constraint, rule: str, premises: list[Constraint]) -> None:
+    def check_lemma(self, claim: Constraint, step: Step, premises: list[Constraint]) -> None:
         scope, relation = claim
-        if rule == SUM:
-            self._check_sum(claim, premises)
-        elif rule == DEFINE:
-            self._check_definition(claim)
+        if step.rule == CASES:
+            if not (isinstance(relation, Clause) and self._resolves(scope, relation, premises)):
+                self._once(self._check_cases, scope, relation, relation, premises)
+        elif step.rule == COMBINE:
+            self._check_combination(statement_of(claim), step, premises)
+        elif step.rule == SIGNS:
+            self._check_product_of_signs(claim, self._with_own_values(scope, premises))
         else:
-            require(rule == CASES, f"the rule `{rule}` does not prove lemmas")
-            shape = _shape(scope, relation, premises)
-            if shape not in self._valid_shapes:
-                self._check_cases(scope, relation, premises)
-                self._remember(shape)
+            others = {SUM: self._check_sum, DEFINE: self._check_definition, PART: self._check_part}
+            (others | {SQUEEZE: _check_squeeze})[step.rule](claim, premises)
         self._mentioned.update(scope)
 
-    def check_vanishing(self, g: Polynomial, rule: str, premises: list[Constraint]) -> None:
-        require(rule in (CASES, SIGNS), f"the rule `{rule}` does not prove that g is 0")
+    def check_vanishing(self, g: Polynomial, step: Step, premises: list[Constraint]) -> None:
+        if step.rule == COMBINE:
+            self._check_combination((g, ZERO, 0), step, premises)
+            return
+        require(step.rule in (CASES, SIGNS), f"the rule `{step.rule}` does not prove that g is 0")
         scope, whole = variables_of(g), without_denominators(g)
         place = {variable: i for i, variable in enumerate(scope)}
         renamed = frozenset((tuple([place[x] for x in m]), c) for m, c in whole.items())
-        shape = _shape(scope, (rule, renamed), premises)
-        if shape not in self._valid_shapes:
-            if rule == SIGNS:
-                self._check_signs(whole, premises)
-            else:
-                self._check_cases(scope, whole, premises)
-            self._remember(shape)
+        check = self._check_signs if step.rule == SIGNS else self._check_cases
+        self._once(check, scope, whole, (step.rule, renamed), premises)
 
-    def _remember(self, shape: object) -> None:
+    def _once(
+        self,
+        check: Callable[..., None],
+        scope: Scope,
+        claim: object,
+        key: object,
+        premises: list[Constraint],
+    ) -> None:
+        """Check a step, unless one like it has passed: first by bounds, and then by rows."""
+        premises = self._with_own_values(scope, premises)
+        shape = _shape(scope, key, premises)
+        if shape in self._valid_shapes:
+            return
+        try:
+            check(scope, claim, premises, partial(self._propagate, most_rows=SMALL_TABLE))
+        except InvalidCertificateError:
+            check(scope, claim, premises, partial(self._propagate, most_rows=self._most_rows))
         if shape is not None:
             self._valid_shapes.add(shape)
+
+    def _with_own_values(self, scope: Scope, premises: list[Constraint]) -> list[Constraint]:
+        """A variable's own values act as a first premise."""
+        if not self._instance.own_masks:
+            return premises
+        variables = dict.fromkeys([*scope, *(x for own, _ in premises for x in own)])
+        return [((x,), Clause((self._instance.mask_of(x),))) for x in variables] + premises
+
+    def _resolves(self, scope: Scope, claim: Clause, premises: list[Constraint]) -> bool:
+        """A shortcut for `cases` on clauses alone, which is nearly all of a SAT solver's proof."""
+        everything = self._all
+        possible = {x: everything & ~mask for x, mask in zip(scope, claim.masks)}
+        known = possible.get
+        self._budget.spend(sum(map(len, map(itemgetter(0), premises))) // 8)
+        for own, premise in premises:
+            if type(premise) is not Clause:
+                return False
+            unit = None
+            for x, mask in zip(own, premise.masks):
+                if left := known(x, everything) & mask:
+                    if unit is not None:
+                        break
+                    unit, values = x, left
+            else:
+                if unit is None:
+                    return True
+                possible[unit] = values
+        return False
 
     def _check_sum(self, claim: Constraint, premises: list[Constraint]) -> None:
         """The claim and the premises are parity equations that add up to 0 = 0."""
@@ -98,18 +142,51 @@ class Rules:
             bit ^= relation.bit
         require(not atoms and not bit, "it is not the sum of its premises")
 
-    def _check_definition(self, claim: Constraint) -> None:
-        """A parity equation with a new variable holds once that variable is chosen to suit it."""
+    def _check_definition(self, claim: Constraint, premises: list[Constraint]) -> None:
+        """A gate or a parity equation holds once its new variable is chosen to suit it."""
         scope, relation = claim
-        require(isinstance(relation, Parity), "a definition must be a parity equation")
+        require(isinstance(relation, Parity | Gate), "a definition is a parity equation or a gate")
         require(len(self._domain) > 1, "a definition needs a domain of two values or more")
-        is_new = (x >= self._first_auxiliary and x not in self._mentioned for x in scope)
+        free = scope[-1:] if isinstance(relation, Gate) else scope
+        is_new = (x >= len(self._instance.variables) and x not in self._mentioned for x in free)
         require(any(is_new), "a definition needs an auxiliary variable that is new")
 
+    def _check_part(self, claim: Constraint, premises: list[Constraint]) -> None:
+        """The claim is a part of a conjunction, or the one part of a disjunction that is left."""
+        scope, junction = premises[-1] if premises else ((), None)
+        if not isinstance(junction, Junction):
+            raise InvalidCertificateError("the last premise must be a conjunction or a disjunction")
+        if junction.needs_all:
+            require(claim in _parts_of(scope, junction), "it is no part of its last premise")
+            return
+        reasons = self._with_own_values(scope, premises[:-1])
+        for part in junction.on(scope):
+            is_excluded = part == claim or self._propagate({}, [*reasons, part]) is None
+            require(is_excluded, "another part of the disjunction may hold")
+
+    def _check_combination(self, claim: Statement, step: Step, premises: list[Constraint]) -> None:
+        split = len(premises) - len(step.multipliers)
+        require(split >= 0, "it has more multipliers than premises")
+        possible: Possible = {}
+        if self._propagate(possible, self._with_own_values((), premises[:split])) is not None:
+            own = self._instance.mask_of
+            combination = Combination(
+                lambda x: possible.get(x) or own(x), self._domain, self._budget
+            )
+            combination.check(claim, premises[split:], step)
+
     def _check_cases(
-        self, scope: Scope, claim: Relation | Polynomial, premises: list[Constraint]
+        self,
+        scope: Scope,
+        claim: Relation | Polynomial,
+        premises: list[Constraint],
+        one_pass: OnePass,
     ) -> None:
         """Split on the claim's variables in turn. Every case must conflict or satisfy the claim."""
+        alike = [0] * len(scope)
+        if isinstance(claim, Comparison):
+            premises = [*premises, (scope, negated(claim, self._domain))]
+            alike = _values_not_told_apart(claim, self._all)
         start: Possible = {}
         if isinstance(claim, Clause):
             start = {x: self._all & ~mask for x, mask in zip(scope, claim.masks)}
@@ -118,12 +195,15 @@ class Rules:
         cases = [(0, start, premises, claim if isinstance(claim, dict) else None)]
         while cases:
             depth, possible, open_premises, rest_of_g = cases.pop()
-            if rest_of_g == {} or (remaining := self._propagate(possible, open_premises)) is None:
+            if rest_of_g == {} or (remaining := one_pass(possible, open_premises)) is None:
                 continue
-            # Variables that have one value left need no split, and no new pass.
+            # Variables whose values are all alike need no split, and no new pass.
             fixed = {}
-            while depth < len(scope) and possible.get(scope[depth], self._all).bit_count() == 1:
-                fixed[scope[depth]] = possible.get(scope[depth], self._all).bit_length() - 1
+            while depth < len(scope):
+                mask = possible.get(scope[depth], self._all)
+                if mask.bit_count() > 1 and mask & ~alike[depth]:
+                    break
+                fixed[scope[depth]] = mask.bit_length() - 1
                 depth += 1
             if rest_of_g is not None:
                 self._budget.spend(size_of(rest_of_g))
@@ -134,15 +214,18 @@ class Rules:
                 row = tuple([possible.get(x, self._all).bit_length() - 1 for x in scope])
                 holds = not isinstance(claim, dict) and claim.holds(row)
                 require(
-                    holds or self._propagate(possible, remaining) is None,
+                    holds or one_pass(possible, remaining) is None,
                     "it does not follow from its premises by cases",
                 )
                 continue
-            for value in values_in(possible.get(scope[depth], self._all)):
+            singles = (1 << value for value in values_in(mask & ~alike[depth]))
+            for piece in filter(None, (*singles, mask & alike[depth])):
                 self._budget.spend(1 + len(possible) // 16)
-                cases.append((depth, {**possible, scope[depth]: 1 << value}, remaining, rest_of_g))
+                cases.append((depth, {**possible, scope[depth]: piece}, remaining, rest_of_g))
 
-    def _check_signs(self, g: Polynomial, premises: list[Constraint]) -> None:
+    def _check_signs(
+        self, variables: Scope, g: Polynomial, premises: list[Constraint], one_pass: OnePass
+    ) -> None:
         """Write g in signs, one for each two-valued variable, and apply one parity equation.
 
         The sign s of a variable is -1 at its greater value and 1 at its lesser, so s² = 1, and the
@@ -152,15 +235,15 @@ class Rules:
         if not isinstance(parity, Parity):
             raise InvalidCertificateError("the last premise must be a parity equation")
         possible: Possible = {}
-        if self._propagate(possible, premises[:-1]) is None:
+        if one_pass(possible, premises[:-1]) is None:
             return
-        pairs = {x: values_in(possible.get(x, self._all)) for x in {*variables_of(g), *scope}}
+        pairs = {x: values_in(possible.get(x, self._all)) for x in {*variables, *scope}}
         require(all(len(pair) == 2 for pair in pairs.values()), "a variable is not two-valued")
         require(
             all(pairs[x][1] == marked for x, marked in zip(scope, parity.marked)),
             "the parity equation must count the greater values",
         )
-        for variable in variables_of(g):
+        for variable in variables:
             self._budget.spend(6 * size_of(g))
             low, high = (substitute(g, {variable: self._domain[v]}) for v in pairs[variable])
             # 2g = (low + high) + s·(low - high). From here on the variable stands for its sign.
@@ -177,55 +260,57 @@ class Rules:
                 "it does not follow from the parity equation",
             )
 
-    def _propagate(
-        self, possible: Possible, premises: Iterable[Constraint]
-    ) -> list[Constraint] | None:
-        """Let each premise in turn remove values. Gives those still open, or None on a conflict."""
-        everything, known = self._all, possible.get
-        remaining = []
-        steps = 0
-        for scope, relation in premises:
-            before = tuple([known(x, everything) for x in scope])
-            after, rest, cost = _narrow(relation, before)
-            steps += cost
-            if after is None:
-                self._budget.spend(steps)
-                return None
-            if after != before:
-                possible.update(zip(scope, after))
-            if rest is not None:
-                remaining.append((scope, rest))
-        self._budget.spend(steps)
-        return remaining
+    def _check_product_of_signs(self, claim: Constraint, premises: list[Constraint]) -> None:
+        """With variables that are ±a, a product depends only on how many take the greater value."""
+        scope, last = premises[-1] if premises else ((), None)
+        if not isinstance(last, Comparison) or not isinstance(claim[1], Parity):
+            raise InvalidCertificateError(
+                "for a lemma, `signs` makes a comparison a parity equation"
+            )
+        possible: Possible = {}
+        if self._propagate(possible, premises[:-1]) is None:
+            return
+        values = [values_in(possible.get(x, self._all)) for x in scope]
+        signs = [i for i, own in enumerate(values) if len(own) > 1]
+        terms = ([f for f in m if len(values[variable_of(f)]) > 1] for m, _ in last.terms)
+        products = list(filter(None, terms))
+        require(
+            len(products) <= 2
+            and sorted(factor for factors in products for factor in factors) == signs
+            and all(
+                len(values[i]) == 2 and not sum(self._domain[v] for v in values[i]) for i in signs
+            )
+            and [(scope[i], values[i][1]) for i in signs] == list(zip(claim[0], claim[1].marked)),
+            "the premise must be one or two products of the claim's variables, each of them ±a",
+        )
+        for flips in product((0, 1), repeat=len(products)):
+            raised = {factors[0] for factors, flip in zip(products, flips) if flip}
+            row = tuple([own[i in raised] for i, own in enumerate(values)])
+            require(
+                len(raised) % 2 == claim[1].bit or not last.holds(row), "both parities may hold"
+            )
 
 
-@lru_cache(RELATION_CACHE)
-def _narrow(relation: Relation, masks: Masks) -> tuple[Masks | None, Relation | None, int]:
-    """The values that occur in some satisfying row, what is left to satisfy, and the cost."""
-    steps = 1 + len(masks) // 8
-    if isinstance(relation, Table):
-        steps *= 1 + len(relation.rows) // 16
-        rows = [row for row in relation.rows if all(m >> v & 1 for m, v in zip(masks, row))]
-        supported = tuple(sum(1 << value for value in set(column)) for column in zip(*rows))
-        satisfied = len(rows) == prod(mask.bit_count() for mask in supported)
-        rest = None if satisfied else Table(relation.arity, frozenset(rows))
-        return (supported if rows else None), rest, steps
-    if isinstance(relation, Clause):
-        true = [mask & literal for mask, literal in zip(masks, relation.masks)]
-        if any(part == mask for part, mask in zip(true, masks)):
-            return masks, None, steps
-        wanted = 1
-    else:
-        true = [mask & 1 << marked for mask, marked in zip(masks, relation.marked)]
-        wanted = (relation.bit + sum(part == mask for part, mask in zip(true, masks))) % 2
-    # Now `wanted` says whether the undecided variables must yet make one of their parts true.
-    undecided = [i for i, mask in enumerate(masks) if true[i] not in (0, mask)]
-    if len(undecided) > 1:
-        return masks, relation, steps
-    if not undecided:
-        return (None if wanted else masks), None, steps
-    (i,) = undecided
-    return (*masks[:i], true[i] if wanted else masks[i] ^ true[i], *masks[i + 1 :]), None, steps
+def _check_squeeze(claim: Constraint, premises: list[Constraint]) -> None:
+    p, operator, modulus = statement_of(claim)
+    both_ways = [(p, NONNEGATIVE, 0), ({m: -c for m, c in p.items()}, NONNEGATIVE, 0)]
+    is_squeezed = (operator, modulus) == (ZERO, 0) and list(
+        map(statement_of, premises)
+    ) == both_ways
+    require(is_squeezed, "p = 0 needs the premises p >= 0 and -p >= 0")
+
+
+@lru_cache(1)
+def _parts_of(scope: Scope, junction: Junction) -> set[Constraint]:
+    return set(junction.on(scope))
+
+
+def _values_not_told_apart(comparison: Comparison, everything: int) -> list[int]:
+    """For a variable that occurs only in atoms, the values that none of them names."""
+    alike = [everything] * comparison.arity
+    for factor in {factor for monomial, _ in comparison.terms for factor in monomial}:
+        alike[variable_of(factor)] &= 0 if factor >= 0 else ~(1 << value_of(factor))
+    return alike
 
 
 def _shape(scope: Scope, claim: object, premises: list[Constraint]) -> object:

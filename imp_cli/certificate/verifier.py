@@ -9,17 +9,18 @@ from functools import cache, cached_property
 from operator import ne
 
 from imp_cli.algebra.polynomial import (
-    Monomial,
     Polynomial,
     add_product,
     evaluate,
     size_of,
     variables_of,
 )
-from imp_cli.certificate.model import MEMBER, REDUCED, Certificate
-from imp_cli.certificate.rules import Rules, require
-from imp_cli.csp.facts import Step
-from imp_cli.csp.instance import Constraint, Instance, Row, Table
+from imp_cli.certificate.model import MEMBER, REDUCED, Certificate, require
+from imp_cli.certificate.presentation import check_division, check_reduced
+from imp_cli.certificate.rules import Rules
+from imp_cli.csp.facts import COMBINE, Step
+from imp_cli.csp.instance import Instance
+from imp_cli.csp.relations import Constraint, Row, Table
 from imp_cli.errors import InvalidCertificateError
 from imp_cli.limits import Budget, Limits
 
@@ -54,9 +55,9 @@ class Verifier:
             require(not certificate.terms, "terms without a remainder state nothing")
         else:
             self._check_identity(certificate, certificate.remainder)
-            _check_division(certificate)
+            check_division(certificate)
             if certificate.basis == REDUCED:
-                _check_reduced(certificate, certificate.remainder, budget)
+                check_reduced(certificate, certificate.remainder, budget)
         self._check_derivations(certificate, budget)
 
     def _check_witness(self, certificate: Certificate) -> None:
@@ -65,6 +66,11 @@ class Verifier:
             raise InvalidCertificateError("a non-member needs a witness")
         witness = tuple(certificate.witness)
         require(len(witness) == len(instance.variables), "the witness lacks a variable")
+        for x, (mask, index) in enumerate(zip(instance.own_masks, witness)):
+            if not mask >> index & 1:
+                raise InvalidCertificateError(
+                    f"the witness gives {instance.variables[x]} a value that it lacks"
+                )
         self._check_solution(witness)
         value = evaluate(f, {x: instance.domain[witness[x]] for x in variables_of(f)})
         require(value != 0, "the polynomial is 0 at the witness")
@@ -109,7 +115,7 @@ class Verifier:
     def _check_derivations(self, certificate: Certificate, budget: Budget) -> None:
         instance, lemmas = self._instance, certificate.lemmas
         given = len(instance.scopes)
-        rules = Rules(instance, budget, self._valid_shapes)
+        rules = Rules(instance, budget, self._limits.table, self._valid_shapes)
         proved: list[Constraint] = []
         cited: set[int] = set()
 
@@ -120,20 +126,22 @@ class Verifier:
                 "a premise is neither a constraint nor an earlier lemma",
             )
             cited.update(facts)
-            budget.left += _STEPS_PER_ITEM * (len(facts) + claim_size)
+            written = (*step.multipliers, *(root for _, root in step.squares))
+            require(step.rule == COMBINE or not written, "only `combine` takes multipliers")
+            budget.left += _STEPS_PER_ITEM * (len(facts) + claim_size + sum(map(len, written)))
             scopes, relations = instance.scopes, instance.relations
             return [(scopes[i], relations[i]) if i < given else proved[i - given] for i in facts]
 
         for number, (scope, relation, step) in enumerate(lemmas, 1):
             size = len(scope) + (len(relation.rows) if isinstance(relation, Table) else 0)
             try:
-                rules.check_lemma((scope, relation), step.rule, premises_of(step, size))
+                rules.check_lemma((scope, relation), step, premises_of(step, size))
             except InvalidCertificateError as failure:
                 raise InvalidCertificateError(f"lemma L{number}: {failure}") from None
             proved.append((scope, relation))
         for number, (_, g, step) in enumerate(certificate.terms, 1):
             try:
-                rules.check_vanishing(g, step.rule, premises_of(step, len(g)))
+                rules.check_vanishing(g, step, premises_of(step, len(g)))
             except InvalidCertificateError as failure:
                 raise InvalidCertificateError(f"g of term {number}: {failure}") from None
         for index in range(len(lemmas)):
@@ -144,47 +152,3 @@ def _differences(one: Row, other: Row, piece: int = 64) -> Iterator[int]:
     for start in range(0, len(one), piece):
         if one[start : start + piece] != other[start : start + piece]:
             yield from (i for i in range(start, min(start + piece, len(one))) if one[i] != other[i])
-
-
-def _check_division(certificate: Certificate) -> None:
-    """Check what `order` says about the polynomials that are shown."""
-    order, f = certificate.order, certificate.polynomial
-    ceiling = order.descending(order.lead(f)) if f else None
-    seen = set()
-    for number, (h, g, _) in enumerate(certificate.terms, 1):
-        require(bool(h and g), f"term {number} is 0")
-        lead = order.lead(g)
-        require(g[lead] == 1, f"g of term {number} is not monic in {order.name}")
-        require(frozenset(g.items()) not in seen, f"g of term {number} is listed twice")
-        seen.add(frozenset(g.items()))
-        top = order.descending(tuple(sorted(lead + order.lead(h))))
-        require(ceiling is not None and top >= ceiling, f"h*g of term {number} exceeds f")
-
-
-def _check_reduced(certificate: Certificate, remainder: Polynomial, budget: Budget) -> None:
-    order, elements = certificate.order, [term.g for term in certificate.terms]
-    leads = [order.lead(g) for g in elements]
-    # A trie of the leading monomials, whose nodes are numbers; the root is 0.
-    children: dict[tuple[int, int], int] = {}
-    ends = set()
-    for lead in leads:
-        node = 0
-        for variable in lead:
-            node = children.setdefault((node, variable), len(children) + 1)
-        ends.add(node)
-
-    def leads_dividing(monomial: Monomial) -> int:
-        budget.left += _STEPS_PER_ITEM
-        reached = {0}
-        for variable in monomial:
-            budget.spend(len(reached) // 4)
-            reached |= {children.get((node, variable), 0) for node in reached}
-        return len(reached & ends)
-
-    tails = {monomial for g, lead in zip(elements, leads) for monomial in g if monomial != lead}
-    require(
-        len(ends) == len(leads)
-        and all(leads_dividing(lead) == 1 for lead in leads)
-        and not any(map(leads_dividing, tails.union(remainder))),
-        "the basis is not reduced: a leading monomial divides another term",
-    )

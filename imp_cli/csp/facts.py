@@ -3,23 +3,36 @@
 from collections.abc import Iterable, Sequence
 from typing import NamedTuple
 
-from imp_cli.csp.instance import Instance, Relation, Scope
+from imp_cli.algebra.polynomial import Polynomial, Rational
+from imp_cli.csp.instance import Instance
+from imp_cli.csp.relations import Constraint, Relation, Scope
 
 CASES = "cases"
 SUM = "sum"
 DEFINE = "define"
 SIGNS = "signs"
-RULES = (CASES, SUM, DEFINE, SIGNS)
+COMBINE = "combine"
+PART = "part"
+SQUEEZE = "squeeze"
+RULES = (CASES, SUM, DEFINE, SIGNS, COMBINE, PART, SQUEEZE)
+# Not a rule: a solver's own view of its last premise, under the values that the others leave. It
+# never becomes a lemma, and a step that cites it cites those premises.
+VIEW = "view"
 
 # A fact is a number: the instance's constraints come first, derived facts after them.
 Fact = int
 
 
 class Step(NamedTuple):
-    """A rule of docs/certificates.md, with its premises in the order that it takes them."""
+    """A rule of docs/certificates.md, with its premises in the order that it takes them.
+
+    For `combine`, the multipliers go with the last premises, and each square has a weight.
+    """
 
     rule: str
     premises: Sequence[Fact]
+    multipliers: Sequence[Polynomial] = ()
+    squares: Sequence[tuple[Rational, Polynomial]] = ()
 
 
 class Facts:
@@ -33,10 +46,19 @@ class Facts:
         self._variables = len(instance.variables)
 
     def derive(self, scope: Scope, relation: Relation, rule: str, premises: Sequence[Fact]) -> Fact:
-        self.scopes.append(scope)
-        self.relations.append(relation)
-        self._steps.append(Step(rule, premises))
+        return self.add((scope, relation), Step(rule, premises))
+
+    def add(self, claim: Constraint, step: Step) -> Fact:
+        self.scopes.append(claim[0])
+        self.relations.append(claim[1])
+        self._steps.append(step)
         return len(self.scopes) - 1
+
+    def constraint(self, fact: Fact) -> Constraint:
+        return self.scopes[fact], self.relations[fact]
+
+    def is_view(self, fact: Fact) -> bool:
+        return fact >= self.given and self._steps[fact - self.given].rule == VIEW
 
     def step(self, fact: Fact) -> Step:
         return self._steps[fact - self.given]
@@ -57,7 +79,10 @@ class Facts:
                 done[~fact] = None
             elif fact not in done:
                 stack.append(~fact)
-                stack += [p for p in reversed(self.step(fact).premises) if p >= given]
+                stack += [
+                    p for p in reversed(self.step(fact).premises) if p >= given and p not in done
+                ]
         # A definition must come before any other mention of its variable.
-        definitions = sorted(fact for fact in done if self.step(fact).rule == DEFINE)
+        definitions = [fact for fact in done if self.step(fact).rule == DEFINE]
+        definitions.sort(key=lambda fact: self.scopes[fact][-1])
         return list(dict.fromkeys(definitions) | done)

@@ -1,14 +1,18 @@
 """Presolve: intersect constraints on one scope, run arc consistency, take out fixed variables.
 
-Each change is logged as a fact, so that the solvers' proofs can start from the result.
+A formula becomes a table once that is small, or plain constraints where it has their form. Each
+change is logged as a fact, so that the solvers' proofs can start from the result.
 """
 
 from collections import deque
 from collections.abc import Iterable
+from typing import get_args
 
 from imp_cli.csp.facts import CASES, SUM, Fact, Facts
-from imp_cli.csp.instance import FALSE, Clause, Instance, Masks, Parity, Relation, Scope
+from imp_cli.csp.instance import Instance
+from imp_cli.csp.relations import FALSE, Clause, Formula, Masks, Parity, Plain, Relation, Scope
 from imp_cli.csp.revision import Revision, intersection, revise
+from imp_cli.limits import Limits
 
 # Fixing variables can give constraints a common scope, whose intersection can fix more. Each round
 # leaves a valid result, so the rounds are capped to keep the time linear.
@@ -21,17 +25,23 @@ _LONG_SCOPE = 32
 class Presolved:
     """An instance after presolve: the values that each variable has left, and what constrains them.
 
-    Unless `refutation` is set, every constraint is arc consistent and has no fixed variable.
+    Unless `refutation` is set, every plain constraint is arc consistent. Only a junction may still
+    have a fixed variable.
     """
 
-    def __init__(self, instance: Instance) -> None:
+    def __init__(self, instance: Instance, limits: Limits) -> None:
         self.instance = instance
+        self.limits = limits
         self.facts = Facts(instance)
-        self.masks = [instance.full_mask] * len(instance.variables)
+        self.masks = list(instance.own_masks) or [instance.full_mask] * len(instance.variables)
         self.constraints: list[Fact] = list(range(len(instance.scopes)))
         self.refutation: Fact | None = None
         self._domain_facts: dict[int, Fact] = {}
 
+        if not set(map(type, instance.relations)) <= set(get_args(Plain)):
+            from imp_cli.csp.formulas import tabulate_small
+
+            tabulate_small(self)
         self._intersect()
         self.initial = self.constraints
         unsettled = self._unsettled_at_start()
@@ -39,8 +49,10 @@ class Presolved:
             revised = self._propagate(unsettled)
             if self.refutation is not None or not revised:
                 break
-            self._restrict(revised)
+            from_formulas = self._restrict(revised, may_rewrite=rounds_left > 0)
             unsettled = self._intersect() if rounds_left else []
+            if from_formulas:
+                unsettled += filter(set(self.constraints).__contains__, from_formulas)
 
     def masks_of(self, scope: Scope) -> Masks:
         return tuple(map(self.masks.__getitem__, scope))
@@ -75,15 +87,15 @@ class Presolved:
     def _unsettled_at_start(self) -> list[Fact]:
         """The constraints that revision changes while every variable has all its values."""
         relations = list(map(self.facts.relations.__getitem__, self.constraints))
-        unsettled = {relation for relation in set(relations) if not self._is_settled(relation)}
+        if self.instance.own_masks:
+            masks = (self.masks_of(self.facts.scopes[fact]) for fact in self.constraints)
+            shapes = zip(self.constraints, relations, masks)
+            return [fact for fact, relation, own in shapes if not _is_settled(relation, own)]
+        full = self.instance.full_mask
+        unsettled = {r for r in set(relations) if not _is_settled(r, (full,) * r.arity)}
         if not unsettled:
             return []
         return [fact for fact, r in zip(self.constraints, relations) if r in unsettled]
-
-    def _is_settled(self, relation: Relation) -> bool:
-        full = (self.instance.full_mask,) * relation.arity
-        revision = revise(relation, full)
-        return revision is not None and revision.masks == full and revision.remaining == relation
 
     def _propagate(self, start: list[Fact]) -> dict[Fact, Revision]:
         """Run arc consistency. Returns the last revision of each constraint that it looked at."""
@@ -114,6 +126,10 @@ class Presolved:
                         if other not in queued:
                             queued.add(other)
                             (short if len(scopes[other]) < _LONG_SCOPE else long).append(other)
+                if isinstance(revision.remaining, Formula):
+                    # One look at the bounds may not be the last.
+                    long.append(fact)
+                    continue
             queued.remove(fact)
         return revised
 
@@ -131,17 +147,28 @@ class Presolved:
                 occurrences[variable].append(fact)
         return occurrences
 
-    def _restrict(self, revised: dict[Fact, Revision]) -> None:
-        kept = []
+    def _restrict(self, revised: dict[Fact, Revision], may_rewrite: bool) -> list[Fact]:
+        """Returns the constraints that formulas were rewritten to, which are yet to be revised."""
+        kept: list[Fact] = []
+        unsettled: list[Fact] = []
         for fact in self.constraints:
             if fact in revised:
                 _, positions, remaining = revised[fact]
                 if remaining is None:
                     continue
-                if remaining != self.facts.relations[fact]:
+                if isinstance(remaining, Formula):
+                    from imp_cli.csp import formulas
+
+                    fact = formulas.view_of(self, fact)
+                    if may_rewrite and (parts := formulas.rewritten(self, fact)) is not None:
+                        kept += parts
+                        unsettled += parts
+                        continue
+                elif remaining != self.facts.relations[fact]:
                     fact = self._restricted(fact, positions, remaining)
             kept.append(fact)
         self.constraints = kept
+        return unsettled
 
     def _restricted(self, fact: Fact, positions: tuple[int, ...], remaining: Relation) -> Fact:
         scope, relation = self.facts.scopes[fact], self.facts.relations[fact]
@@ -157,3 +184,8 @@ class Presolved:
                 reasons = self.domain_facts((variable,))
                 premises.append(self.facts.derive((variable,), claim, CASES, reasons))
         return self.facts.derive(rest, remaining, SUM, premises)
+
+
+def _is_settled(relation: Relation, masks: Masks) -> bool:
+    revision = revise(relation, masks) if isinstance(relation, Plain) else None
+    return revision is not None and revision.masks == masks and revision.remaining == relation

@@ -1,25 +1,31 @@
 """What one relation, or several on one scope, become under the values that variables have left."""
 
 from collections.abc import Sequence
-from functools import lru_cache
+from functools import lru_cache, reduce
 from itertools import product
 from math import prod
+from operator import or_
 from typing import NamedTuple
 
-from imp_cli.csp.instance import (
-    RELATION_CACHE,
+from imp_cli.csp.atoms import RELATION_CACHE, values_in
+from imp_cli.csp.bounds import narrowed
+from imp_cli.csp.relations import (
+    SMALL_TABLE,
     Clause,
+    Comparison,
+    Distinct,
+    Formula,
+    Junction,
     Masks,
     Parity,
+    Plain,
     Relation,
     Row,
     Table,
-    values_in,
+    joined,
 )
 
-# Clauses and parity equations on one scope become a table only up to this many rows, or where
-# they are so many that the table is no larger than their own text.
-_SMALL_TABLE = 1024
+_LONGEST_CACHED = 64
 
 
 class Revision(NamedTuple):
@@ -30,14 +36,91 @@ class Revision(NamedTuple):
     remaining: Relation | None = None
 
 
-@lru_cache(RELATION_CACHE)
 def revise(relation: Relation, masks: Masks) -> Revision | None:
-    """Arc consistency on one constraint. None means that nothing satisfies it."""
+    """Arc consistency on one constraint. None means that nothing satisfies it.
+
+    A formula that is too wide to tabulate gets one look at its bounds, and remains as it is.
+    """
+    return (_revise if len(masks) > _LONGEST_CACHED else _revise_short)(relation, masks)
+
+
+def _revise(relation: Relation, masks: Masks) -> Revision | None:
     if isinstance(relation, Clause):
         return _revise_clause(relation, masks)
     if isinstance(relation, Parity):
         return _revise_parity(relation, masks)
-    return _revise_table(relation, masks)
+    if isinstance(relation, Table):
+        return _revise_table(relation, masks)
+    if is_small(masks):
+        return _revise_table(tabulated(relation, masks), masks)
+    return by_bounds(relation, masks)
+
+
+_revise_short = lru_cache(RELATION_CACHE)(_revise)
+
+
+def is_small(masks: Masks, most: int | None = None) -> bool:
+    size, most = 1, most or SMALL_TABLE
+    return all((size := size * mask.bit_count()) <= most for mask in masks)
+
+
+def tabulated(relation: Relation, masks: Masks) -> Table:
+    return Table(len(masks), frozenset(filter(relation.holds, product(*map(values_in, masks)))))
+
+
+def by_bounds(formula: Formula, masks: Masks) -> Revision | None:
+    after: Masks | None = masks
+    if isinstance(formula, Comparison):
+        after, is_sure = narrowed(formula, masks)
+    elif isinstance(formula, Distinct):
+        after = _without_taken_values(masks)
+        is_sure = sum(mask.bit_count() for mask in masks) == reduce(or_, masks, 0).bit_count()
+    else:
+        assert isinstance(formula, Junction)
+        truths = [truth_of(part, tuple([masks[i] for i in own])) for own, part in formula.parts]
+        gather = all if formula.needs_all else any
+        is_sure = gather(truths)
+        after = masks if gather(truth is not False for truth in truths) else None
+    if after is None:
+        return None
+    return Revision(after) if is_sure else Revision(after, tuple(range(len(masks))), formula)
+
+
+def truth_of(relation: Relation, masks: Masks) -> bool | None:
+    """Whether a relation holds at all values, or at none. None if that is not seen."""
+    revision = revise(relation, masks)
+    if revision is None:
+        return False
+    return True if revision.remaining is None and revision.masks == masks else None
+
+
+def _without_taken_values(masks: Masks) -> Masks | None:
+    fixed = [mask for mask in masks if not mask & mask - 1]
+    taken = reduce(or_, fixed, 0)
+    after = tuple([mask & ~taken if mask & mask - 1 else mask for mask in masks])
+    return after if all(after) and taken.bit_count() == len(fixed) else None
+
+
+def few_rows(relation: Relation, masks: Masks, most: int) -> Table | None:
+    """The rows, found by trying values in order under bounds, unless there are more than `most`."""
+    rows: list[Row] = []
+    waiting, tries = [masks], 0
+    while waiting:
+        tries += 1
+        if len(rows) > most or tries > 4 * most:
+            return None
+        state = waiting.pop()
+        open_positions = [i for i, mask in enumerate(state) if mask & mask - 1]
+        if len(open_positions) < 2:
+            rows += tabulated(relation, state).rows
+            continue
+        revision = (
+            revise(relation, state) if isinstance(relation, Plain) else by_bounds(relation, state)
+        )
+        if revision is not None:
+            left, first = revision.masks, open_positions[0]
+            waiting += [(*left[:first], 1 << v, *left[first + 1 :]) for v in values_in(left[first])]
+    return Table(len(masks), frozenset(rows)) if len(rows) <= most else None
 
 
 def _revise_clause(clause: Clause, masks: Masks) -> Revision | None:
@@ -90,12 +173,21 @@ def _rows_within(table: Table, masks: Masks) -> list[Row]:
 
 @lru_cache(RELATION_CACHE)
 def intersection(relations: frozenset[Relation], masks: Masks) -> Relation | None:
-    """The relations of one scope as one, or None where that would take too large a table."""
+    """The relations of one scope as one, or None where that would take too large a table.
+
+    Clauses and parity equations may fill a larger one, if it is no larger than their own text.
+    """
     tables = [relation for relation in relations if isinstance(relation, Table)]
     size = prod(mask.bit_count() for mask in masks)
     if tables:
         rows = set(_rows_within(min(tables, key=lambda table: len(table.rows)), masks))
-    elif len(masks) <= 2 or size <= max(_SMALL_TABLE, 4 * len(relations)):
+    elif size > SMALL_TABLE and not all(isinstance(relation, Plain) for relation in relations):
+        if len(masks) > 2:
+            return None
+        # Only with so few rows can two variables be closed under the dual discriminator.
+        whole = joined([((0, 1)[: len(masks)], relation) for relation in relations], True)[1]
+        return few_rows(whole, masks, sum(mask.bit_count() for mask in masks))
+    elif len(masks) <= 2 or size <= max(SMALL_TABLE, 4 * len(relations)):
         rows = set(product(*map(values_in, masks)))
     else:
         return None

@@ -41,7 +41,7 @@ class Ideal:
         self.order = order
         self.limits = limits
         phases.begin("presolving")
-        self.presolved = presolved = Presolved(instance)
+        self.presolved = presolved = Presolved(instance, limits)
         self.parts = connected_parts(presolved) if presolved.refutation is None else []
         phases.begin("detecting polymorphisms")
         self.kinds = [self._kind(dispatch.shapes_of(presolved, p), forced) for p in self.parts]

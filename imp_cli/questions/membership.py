@@ -1,7 +1,5 @@
 """Decides whether a polynomial is in the ideal, and writes down why."""
 
-from collections.abc import Callable
-
 from imp_cli import phases
 from imp_cli.algebra.division import Division
 from imp_cli.algebra.polynomial import Polynomial, variables_of
@@ -11,13 +9,13 @@ from imp_cli.certificate.model import (
     NON_MEMBER,
     REDUCED,
     Certificate,
-    Lemma,
     Term,
 )
-from imp_cli.csp.facts import CASES, Fact, Facts, Step
+from imp_cli.csp.facts import CASES, Step
 from imp_cli.errors import LimitError
 from imp_cli.limits import Budget
 from imp_cli.questions.ideal import Ideal
+from imp_cli.questions.lemmas import lemmas_behind
 from imp_cli.questions.witnesses import at, value_at, witness_for
 from imp_cli.solvers.protocol import Assignment, Element, Reduced
 
@@ -85,7 +83,7 @@ def _by_division(
 ) -> Certificate:
     phases.begin("building the proof")
     steps = [element.justify() for _, element in division.terms]
-    lemmas, renumbered = _lemmas_behind(ideal.presolved.facts, steps)
+    lemmas, renumbered = lemmas_behind(ideal.presolved.facts, steps)
     terms = [Term(h, g.polynomial, renumbered(s)) for (h, g), s in zip(division.terms, steps)]
     remainder = division.remainder
     verdict = NON_MEMBER if remainder else MEMBER
@@ -102,17 +100,3 @@ def _with_witness(
     return certificate._replace(
         witness=witness, value=value_at(ideal, certificate.polynomial, witness)
     )
-
-
-def _lemmas_behind(facts: Facts, steps: list[Step]) -> tuple[list[Lemma], Callable[[Step], Step]]:
-    """The facts that these steps rest on, and a function that points a step at them."""
-    ancestry = facts.ancestry(premise for step in steps for premise in step.premises)
-    numbers: dict[Fact, int] = {fact: facts.given + i for i, fact in enumerate(ancestry)}
-
-    def renumbered(step: Step) -> Step:
-        return Step(step.rule, list(map(numbers.get, step.premises, step.premises)))
-
-    lemmas = [
-        Lemma(facts.scopes[i], facts.relations[i], renumbered(facts.step(i))) for i in ancestry
-    ]
-    return lemmas, renumbered

@@ -6,9 +6,9 @@ from typing import NamedTuple
 
 from imp_cli.algebra.polynomial import Rational
 from imp_cli.csp.facts import Fact
-from imp_cli.csp.instance import Masks
 from imp_cli.csp.parts import Part
 from imp_cli.csp.presolve import Presolved
+from imp_cli.csp.relations import Masks, Plain
 from imp_cli.csp.revision import revise
 from imp_cli.solvers.common.violation import Shape, Violation
 from imp_cli.solvers.registry import KINDS
@@ -43,9 +43,13 @@ def shapes_of(presolved: Presolved, part: Part) -> Shapes:
 def dissolved_shapes(presolved: Presolved) -> Shapes:
     """The relations before propagation, to name an instance that propagation alone settles."""
     shapes: Shapes = {}
-    relations = map(presolved.facts.relations.__getitem__, presolved.initial)
-    for relation, fact in dict(zip(relations, presolved.initial)).items():
-        revision = revise(relation, (presolved.instance.full_mask,) * relation.arity)
+    instance, facts = presolved.instance, presolved.facts
+    written = (
+        (facts.relations[fact], tuple(map(instance.mask_of, facts.scopes[fact])))
+        for fact in presolved.initial
+    )
+    for shape, fact in dict(zip(written, presolved.initial)).items():
+        revision = revise(*shape) if isinstance(shape[0], Plain) else None
         if revision is not None and revision.remaining is not None:
             masks = tuple(revision.masks[i] for i in revision.open_positions)
             shapes[revision.remaining, masks] = fact, revision.open_positions

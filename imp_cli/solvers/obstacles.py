@@ -2,9 +2,9 @@
 
 from imp_cli.algebra.polynomial import number_text
 from imp_cli.csp.facts import Fact
-from imp_cli.csp.instance import Row, Scope
 from imp_cli.csp.parts import Part
 from imp_cli.csp.presolve import Presolved
+from imp_cli.csp.relations import Row, Scope
 from imp_cli.solvers.dispatch import Obstacle, first_obstacle, shapes_of
 from imp_cli.solvers.registry import KINDS, TRACTABLE
 
@@ -39,6 +39,8 @@ def explain(presolved: Presolved, obstacle: Obstacle) -> str:
     if len(origins) > 1:
         subject += f" with {len(origins) - 1} more"
     subject += f" on {_shown([instance.variables[x] for x in scope])}"
+    if obstacle.violation.reason:
+        return f"{subject} {obstacle.violation.reason}"
     if not obstacle.violation.rows:
         wide = [
             instance.variables[x] for x, mask in zip(scope, obstacle.masks) if mask.bit_count() > 2

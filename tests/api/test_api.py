@@ -77,3 +77,24 @@ def test_the_example_in_the_manual_runs():
     names = {}
     exec(manual.split("```python")[1].split("```")[0], names)
     assert names["result"].member
+
+
+def test_ranges_own_domains_and_sympy_relations():
+    a, b, w = sympy.symbols("a b w")
+    constraints = [
+        sympy.Eq(w, a + 2 * b),
+        a | b,
+        sympy.Implies(w > 2, sympy.Ne(sympy.Abs(x - w), 1)),
+    ]
+    variables = {a: range(2), b: (0, 1), "w": range(4), x: range(2, 7, 2)}
+    problem = imp_cli.loads({"variables": variables, "constraints": constraints})
+    assert problem.check(a * b * (x - 6)).member
+    assert problem.check((w - 1) * (w - 2)).witness == {a: 1, b: 1, w: 3, x: 6}
+    z, i = sympy.IndexedBase("z"), sympy.Symbol("i")
+    total = sympy.Sum(z[i], (i, 1, 30))
+    problem = imp_cli.loads(
+        {"domain": range(3), "constraints": [total <= 0, sympy.Eq(sympy.Mod(x + y, 3), 1)]}
+    )
+    assert problem.check(total + (x + y - 1) * (x + y - 4)).member
+    with pytest.raises(imp_cli.UndecidedError, match="`domain`"):
+        imp_cli.loads({"domain": range(10**30), "variables": 1})

@@ -4,6 +4,7 @@ import os
 from xml.etree import ElementTree
 
 import pytest
+import yaml
 
 from imp_cli.api.session import Session
 from tests.generators import pigeonhole
@@ -41,9 +42,10 @@ def batch(imp, file, tmp_path):
 def test_the_examples_pass_and_their_certificates_verify(imp, tmp_path):
     done = imp("batch", INSTANCES / "cases.yaml", "--certificates", tmp_path / "proofs", "-j", "2")
     assert done.status == 0
-    assert "23 cases: 23 passed, 0 failed" in done.out
+    count = len(yaml.safe_load((INSTANCES / "cases.yaml").read_text()))
+    assert f"{count} cases: {count} passed, 0 failed" in done.out
     proofs = sorted((tmp_path / "proofs").iterdir())
-    assert len(proofs) == 23
+    assert len(proofs) == count
     assert (
         imp("verify", INSTANCES / "parity.yaml", proofs[0], INSTANCES / "parity.member.txt").status
         == 0

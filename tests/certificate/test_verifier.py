@@ -93,7 +93,7 @@ def test_a_bad_witness_is_caught_after_a_good_one():
 @pytest.mark.parametrize(
     ("changes", "cause"),
     [
-        ({"format": "imp-certificate/2"}, "this imp reads imp-certificate/1"),
+        ({"format": "imp-certificate/3"}, "this imp reads imp-certificate/1"),
         ({"comment": "trust me"}, "has no key 'comment'"),
         ({"solvers": ["magic"]}, "a solver is"),
         ({"polynomial": "x - z # + 1"}, "on one line"),
@@ -158,8 +158,9 @@ def test_verify_loads_no_solver(file):
 
 
 def test_the_kernel_can_be_read_in_one_sitting():
-    kernel = [ROOT / "imp_cli" / "certificate" / name for name in ("verifier.py", "rules.py")]
-    assert sum(len(path.read_text().splitlines()) for path in kernel) <= 500
+    names = ("verifier.py", "rules.py", "propagation.py", "combination.py")
+    kernel = [ROOT / "imp_cli" / "certificate" / name for name in names]
+    assert sum(len(path.read_text().splitlines()) for path in kernel) <= 830
 
 
 def test_check_withholds_a_verdict_that_its_own_proof_does_not_support(imp, monkeypatch):

@@ -4,12 +4,17 @@ import json
 import shutil
 import subprocess
 import sys
+from itertools import product
+from math import prod
 
 import pytest
 
 import imp_cli
 from benchmarks.systems import find_msolve, is_the_basis
+from imp_cli.export.generators import generators
+from imp_cli.limits import Limits
 from tests import helpers, oracle
+from tests.formula_generators import formula_sample
 from tests.generators import KINDS, random_sample
 
 COMMANDS = {
@@ -108,9 +113,9 @@ def test_long_constraints_and_large_tables_keep_their_zeros():
     exec(problem.export("sympy"), script)
     loaded = helpers.session({"constraints": constraints})
     polynomials = [helpers.read(loaded, str(g))[0] for g in script["I"]]
-    generators = [oracle.parse(loaded.text(g), names) for g in polynomials]
+    parsed = [oracle.parse(loaded.text(g), names) for g in polynomials]
     cube = helpers.solutions(helpers.session({"variables": 9}))
-    zeros = {point for point in cube if not any(oracle.value(g, point) for g in generators)}
+    zeros = {point for point in cube if not any(oracle.value(g, point) for g in parsed)}
     assert zeros == {p for p in cube if sum(p[:7]) % 2 and sum(p) != 3}
 
 
@@ -119,3 +124,18 @@ def test_msolve_gets_collected_terms_and_a_note_of_renaming(imp):
     _, out, err = imp("export", "-", "--to", "msolve", stdin=instance)
     assert out == "v1,x\n0\n2*v1^2-v1,\n2*x^2-x,\nv1-x\n"
     assert "v1 is 'I'" in err
+
+
+@pytest.mark.parametrize("seed", range(30))
+def test_generators_of_formulas_have_their_zeros(wide, seed):
+    sample = formula_sample(seed)
+    instance = helpers.session(sample.document).instance
+    found = list(generators(instance, Limits(), expand=False))
+
+    def value(g, point):
+        if isinstance(g, dict):
+            return sum(c * prod(point[x] for x in monomial) for monomial, c in g.items())
+        return value(g.head, point) + g.scale * prod(value(factor, point) for factor in g.factors)
+
+    box = product(*(sample.own or [sample.domain] * len(sample.variables)))
+    assert [p for p in box if not any(value(g, p) for g in found)] == sample.solutions

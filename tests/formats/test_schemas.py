@@ -1,25 +1,15 @@
 """Real input and output against the shipped schemas, and stored files against this release."""
 
-import json
-from importlib.resources import files
-
 import pytest
 import yaml
-from jsonschema import Draft202012Validator
 
 from tests import helpers, oracle
 from tests.generators import KINDS, random_sample
 from tests.helpers import INSTANCES, ROOT
 
 
-def validator(name):
-    schema = json.loads(files("imp_cli").joinpath(f"schemas/{name}.schema.json").read_text())
-    Draft202012Validator.check_schema(schema)
-    return Draft202012Validator(schema)
-
-
 def test_the_examples_match_the_instance_schema():
-    instances = validator("instance")
+    instances = helpers.schema("instance")
     for path in set(INSTANCES.glob("*.yaml")) - {INSTANCES / "cases.yaml"}:
         instances.validate(yaml.safe_load(path.read_text()))
     assert not instances.is_valid({"constraints": [{"xor": ["x"]}]})
@@ -27,7 +17,7 @@ def test_the_examples_match_the_instance_schema():
 
 @pytest.mark.parametrize("kind", KINDS)
 def test_real_output_matches_the_certificate_schema(kind):
-    instances, certificates = validator("instance"), validator("certificate")
+    instances, certificates = helpers.schema("instance"), helpers.schema("certificate")
     for seed in range(15):
         sample = random_sample(kind, seed)
         instances.validate(sample.document)

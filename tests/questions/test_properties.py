@@ -13,6 +13,7 @@ from imp_cli.formats.documents.data_writer import yaml_text
 from imp_cli.solvers.discriminator import implication_proofs
 from imp_cli.solvers.minority import solver as minority
 from tests import helpers, oracle
+from tests.formula_generators import at_most_one_sample, formula_sample
 from tests.generators import KINDS, questions, random_sample
 
 ORDERS = ("grlex", "grevlex", "lex")
@@ -105,6 +106,30 @@ def test_every_solver_that_applies_agrees(kind):
             applied[solver] += 1
     assert applied["general"] == SEEDS // 8
     assert sum(applied.values()) > 2 * applied["general"]
+
+
+@pytest.mark.parametrize("is_wide", [False, True])
+def test_formulas(request, is_wide):
+    if is_wide:
+        request.getfixturevalue("wide")
+    rules = Counter()
+    for seed in range(SEEDS):
+        sample = formula_sample(seed)
+        print(seed, sample.document)
+        loaded = assert_agrees_with_brute_force(sample, ORDERS[seed % 3])
+        assert helpers.solutions(loaded) == set(sample.solutions)
+        rules.update(step.rule for step in loaded.ideal.presolved.facts._steps)
+    assert not is_wide or all(rules[rule] for rule in ("combine", "define", "part", "view"))
+
+
+def test_at_most_one_reaches_the_tractable_solvers(wide):
+    for seed in range(SEEDS):
+        sample = at_most_one_sample(seed)
+        print(seed, sample.document)
+        loaded = assert_agrees_with_brute_force(
+            sample, ORDERS[seed % 3], "horn" if seed % 2 else None
+        )
+        assert loaded.ideal.is_tractable
 
 
 def test_paths_cut_into_segments_change_no_answer(monkeypatch):

@@ -6,7 +6,8 @@ from random import Random
 
 import pytest
 
-from imp_cli.csp.instance import Clause, Parity, Table, values_in
+from imp_cli.csp.atoms import values_in
+from imp_cli.csp.relations import Clause, Parity, Table
 from imp_cli.csp.revision import revise
 from imp_cli.solvers.common.violation import Violation
 from imp_cli.solvers.registry import KINDS

@@ -5,9 +5,20 @@ from typing import NamedTuple
 
 from imp_cli.algebra.polynomial import Polynomial, number_text, variables_of
 from imp_cli.certificate.model import MEMBER, Certificate
-from imp_cli.csp.facts import CASES, DEFINE, SIGNS, SUM, Step
-from imp_cli.csp.instance import Clause, Instance, Parity, Relation, Scope, values_in
-from imp_cli.formats.certificates.writer import variable_name
+from imp_cli.csp.atoms import values_in
+from imp_cli.csp.facts import CASES, COMBINE, DEFINE, PART, SIGNS, SQUEEZE, SUM, Step
+from imp_cli.csp.instance import Instance
+from imp_cli.csp.relations import (
+    Clause,
+    Comparison,
+    Distinct,
+    Gate,
+    Junction,
+    Parity,
+    Relation,
+    Scope,
+)
+from imp_cli.formats.certificates.claims import ClaimWriter
 from imp_cli.formats.files.text import listed, printable
 from imp_cli.formats.polynomials.writer import PolynomialWriter
 
@@ -20,6 +31,9 @@ WORDINGS = {
     DEFINE: "define a new variable by {claim}",
     SIGNS: "write {premises} as a product of signs, which gives {claim}",
     CASES: "{cases}{premises} {leave} only {claim}",
+    COMBINE: "add {multiples}, which gives {claim}",
+    PART: "by {premises}, {claim}",
+    SQUEEZE: "{premises} bound it from both sides, which gives {claim}",
 }
 
 
@@ -67,19 +81,34 @@ class _Narrator:
     def __init__(self, certificate: Certificate, instance: Instance) -> None:
         self._certificate = certificate
         self._instance = instance
-        self._values = [number_text(value) for value in instance.domain]
+        self._claims = ClaimWriter(instance)
+        self._values = self._claims.texts
         self._text = PolynomialWriter(instance.variables, certificate.order)
 
     def step(self, step: Step, claim: str, split_on: Scope) -> str:
-        names = listed([variable_name(self._instance, x) for x in split_on])
+        names = listed(list(map(self._claims.name, split_on)))
         if step.rule == CASES and not step.premises:
             return f"{claim} at every value{f' of {names}' if names else ''}"
         return WORDINGS[step.rule].format(
             premises=self._premises(step.premises),
+            multiples=self._multiples(step) if step.rule == COMBINE else "",
             claim=claim,
             cases=f"try each value of {names}: " if names else "",
             leave="leaves" if len(set(step.premises)) == 1 else "leave",
         )
+
+    def _multiples(self, step: Step) -> str:
+        split = len(step.premises) - len(step.multipliers)
+        multiples = [
+            ("" if factor == {(): 1} else f"({self._claims.polynomial(factor)}) times ")
+            + self._premises([fact])
+            for fact, factor in zip(step.premises[split:], step.multipliers)
+        ]
+        multiples += [f"{len(step.squares)} square{'s' * (len(step.squares) > 1)}"] * bool(
+            step.squares
+        )
+        values = f", on the values left by {self._premises(step.premises[:split])}" if split else ""
+        return (listed(multiples) or "nothing") + values
 
     def _premises(self, facts: Sequence[int]) -> str:
         given = len(self._instance.scopes)
@@ -92,13 +121,22 @@ class _Narrator:
         return f"{self._text(g)} = 0"
 
     def claim(self, scope: Scope, relation: Relation) -> str:
-        names, values = [variable_name(self._instance, x) for x in scope], self._values
+        names, values = list(map(self._claims.name, scope)), self._values
         if isinstance(relation, Clause):
             return " or ".join(map(self._literal, names, relation.masks)) or "a contradiction"
         if isinstance(relation, Parity):
             marks = map(values.__getitem__, relation.marked)
             atoms = (x if mark == "1" else f"[{x} = {mark}]" for x, mark in zip(names, marks))
             return f"{' xor '.join(atoms) or 0} = {relation.bit}"
+        if isinstance(relation, Comparison):
+            return self._claims.comparison(scope, relation)
+        if isinstance(relation, Distinct):
+            return f"alldifferent({', '.join(names)})"
+        if isinstance(relation, Gate):
+            return f"{names[-1]} = {values[1]} <-> ({self.claim(scope[:-1], relation.condition)})"
+        if isinstance(relation, Junction):
+            parts = (f"({self.claim(*part)})" for part in relation.on(scope))
+            return (" and " if relation.needs_all else " or ").join(parts)
         rows = (f"({', '.join(values[v] for v in row)})" for row in sorted(relation.rows))
         return f"({', '.join(names)}) in {{{', '.join(rows)}}}"
 

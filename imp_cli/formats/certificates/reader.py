@@ -10,11 +10,20 @@ from typing import Any
 
 from imp_cli.algebra.orders import ORDERS
 from imp_cli.algebra.polynomial import Polynomial
-from imp_cli.certificate.model import BASES, FORMAT, SOLVERS, VERDICTS, Certificate, Lemma, Term
-from imp_cli.csp.facts import RULES, Step
-from imp_cli.csp.instance import Clause, Constraint, Instance, Parity, normalised
+from imp_cli.certificate.model import (
+    BASES,
+    FIRST_FORMAT,
+    FORMATS,
+    SOLVERS,
+    VERDICTS,
+    Certificate,
+    Lemma,
+    Term,
+)
+from imp_cli.csp.facts import RULES, SIGNS, Step
+from imp_cli.csp.instance import Instance
 from imp_cli.errors import ImpError, InputError, InvalidCertificateError, UnknownNameError
-from imp_cli.formats.certificates.writer import AUXILIARY
+from imp_cli.formats.certificates.claim_reader import ClaimReader, texts_in
 from imp_cli.formats.documents.document import Node, read_documents
 from imp_cli.formats.documents.numbers import parse_value
 from imp_cli.formats.files.source import Source
@@ -27,10 +36,7 @@ from imp_cli.limits import Budget, Limits
 
 _REQUIRED = ("verdict", "format", "polynomial", "solvers", "order", "basis")
 _OPTIONAL = ("terms", "remainder", "witness", "value", "lemmas")
-_TERM_KEYS = {"h", "g", "by", "from"}
-_LEMMA_KEYS = [
-    {"id", "by", "from", *claim} for claim in (["clause"], ["xor", "equals"], ["scope", "tuples"])
-]
+_STEP_KEYS = {"by", "from", "times", "squares"}
 _NO_SUCH_FACT = -1
 _NO_EXPANSION = Limits(terms=0)
 
@@ -54,13 +60,15 @@ class _Reader:
         self._limits = limits
         self._names = Names(instance.variables, lenient=False)
         self._builder = ConstraintBuilder(instance.domain, limits)
-        self._literals: dict[str, tuple[int, int]] = {}
+        self._claims = ClaimReader(self._names, self._builder)
 
     def certificate(self, root: Node) -> Certificate:
-        if isinstance(root.value, dict) and root.value.get("format", FORMAT) != FORMAT:
-            raise root.child("format").error(
-                f"the format is {quoted(root.value['format'])}; this imp reads {FORMAT}"
-            )
+        label = (
+            root.value.get("format", FIRST_FORMAT) if isinstance(root.value, dict) else FIRST_FORMAT
+        )
+        if label not in FORMATS:
+            cause = f"the format is {quoted(label)}; this imp reads {' and '.join(FORMATS)}"
+            raise root.child("format").error(cause)
         fields = root.fields(_REQUIRED + _OPTIONAL, "a certificate")
         for key in _REQUIRED:
             if key not in fields:
@@ -85,6 +93,10 @@ class _Reader:
             if key in fields:
                 with fields[key].placing_errors():
                     certificate = certificate._replace(**{key: read(fields[key])})
+        if label == FIRST_FORMAT != certificate.format:
+            if any(lemma.step.rule == SIGNS for lemma in certificate.lemmas):
+                raise InvalidCertificateError(f"in {label} the rule `signs` does not prove lemmas")
+            raise fields["format"].error(f"this certificate needs the format {certificate.format}")
         return certificate
 
     def _polynomial_at(self, node: Node) -> Polynomial:
@@ -111,8 +123,13 @@ class _Reader:
         terms = []
         for position, entry in enumerate(node.as_list("the terms")):
             try:
-                if not isinstance(entry, dict) or entry.keys() != _TERM_KEYS:
-                    raise InputError("a term has exactly the keys h, g, by and from")
+                if not isinstance(entry, dict) or entry.keys() - {"times"} != {
+                    "h",
+                    "g",
+                    "by",
+                    "from",
+                }:
+                    raise InputError("a term has the keys h, g, by and from, and perhaps times")
                 terms.append(
                     Term(
                         self._polynomial(entry["h"]),
@@ -128,16 +145,14 @@ class _Reader:
         lemmas = []
         for position, entry in enumerate(node.as_list("the lemmas")):
             try:
-                if not isinstance(entry, dict) or entry.keys() not in _LEMMA_KEYS:
-                    raise InputError(
-                        "a lemma has the keys id, by and from, with clause, xor and equals, "
-                        "or scope and tuples"
-                    )
+                if not isinstance(entry, dict) or not entry.keys() >= {"id", "by", "from"}:
+                    raise InputError("a lemma has the keys id, by and from, and a claim")
                 if entry["id"] != f"L{position + 1}":
                     raise InputError(
                         f"expected the lemma L{position + 1}, found {quoted(entry['id'])}"
                     )
-                lemmas.append(Lemma(*self._claim(entry), self._step(entry)))
+                claim = {key: entry[key] for key in entry if key != "id" and key not in _STEP_KEYS}
+                lemmas.append(Lemma(*self._claims.claim(claim), self._step(entry)))
             except ImpError as error:
                 raise node.child(position).place(error) from None
         return lemmas
@@ -146,7 +161,7 @@ class _Reader:
         if entry["by"] not in RULES:
             raise InputError(f"there is no rule {quoted(entry['by'])}")
         given, premises = len(self._instance.scopes), []
-        for text in _texts(entry["from"], "the premises"):
+        for text in texts_in(entry["from"], "the premises"):
             digits = text.removeprefix("L")
             if not (digits.isascii() and digits.isdigit() and len(digits) < 19):
                 raise InputError(
@@ -157,44 +172,17 @@ class _Reader:
                 premises.append(given + number - 1 if number else _NO_SUCH_FACT)
             else:
                 premises.append(number - 1 if number <= given else _NO_SUCH_FACT)
-        return Step(entry["by"], premises)
-
-    def _claim(self, entry: dict[str, Any]) -> Constraint:
-        if "clause" in entry:
-            literals = list(map(self._literal, _texts(entry["clause"], "a clause")))
-            return normalised(
-                [x for x, _ in literals], Clause(tuple([mask for _, mask in literals]))
-            )
-        if "scope" in entry:
-            scope = list(map(self._variable, _texts(entry["scope"], "the scope")))
-            if not isinstance(entry["tuples"], list):
-                raise InputError(f"expected the tuples as a list, found {quoted(entry['tuples'])}")
-            return normalised(scope, self._builder.table(entry["tuples"], len(scope)))
-        atoms = _texts(entry["xor"], "the atoms")
-        marks = dict(map(self._literal, atoms))
-        if len(marks) < len(atoms) or "!" in "".join(atoms) or entry["equals"] not in ("0", "1"):
-            raise InputError("xor takes each variable once, as x or x=a, and equals 0 or 1")
-        variables = tuple(sorted(marks))
-        return variables, Parity(
-            tuple([marks[x].bit_length() - 1 for x in variables]), int(entry["equals"])
+        polynomial, squares = self._claims.polynomial, entry.get("squares", [])
+        if not isinstance(squares, list) or any(len(texts_in(s, "a square")) != 2 for s in squares):
+            raise InputError("expected the squares as a list of [weight, polynomial]")
+        return Step(
+            entry["by"],
+            premises,
+            list(map(polynomial, texts_in(entry["times"], "the multipliers")))
+            if "times" in entry
+            else (),
+            [(parse_value(weight, self._limits), polynomial(root)) for weight, root in squares],
         )
-
-    def _literal(self, text: str) -> tuple[int, int]:
-        """The variable and its allowed values, from `x=a`, `x!=a` or `x`, which is `x=1`."""
-        if text not in self._literals:
-            name, equals, value = text.partition("=")
-            mask = 1 << self._builder.value(value if equals else "1")
-            if equals and name.endswith("!"):
-                name, mask = name[:-1], self._builder.full_mask ^ mask
-            self._literals[text] = self._variable(name), mask
-        return self._literals[text]
-
-    def _variable(self, name: str) -> int:
-        if name in self._names.index:
-            return self._names.index[name]
-        if re.fullmatch(f"{AUXILIARY}[1-9][0-9]{{0,17}}", name):
-            return len(self._instance.variables) + int(name[1:]) - 1
-        return self._names.variable(name)
 
     def _witness(self, node: Node) -> list[int]:
         written, variables = node.value, self._instance.variables
@@ -205,9 +193,3 @@ class _Reader:
             fault = "has the unknown variable" if name in written else "gives no value to"
             raise UnknownNameError(f"the witness {fault} {quoted(name)}")
         return [self._builder.value(written[name]) for name in variables]
-
-
-def _texts(written: Any, what: str) -> list[str]:
-    if type(written) is not list or not set(map(type, written)) <= {str}:
-        raise InputError(f"expected {what} as a flat list, found {quoted(written)}")
-    return written

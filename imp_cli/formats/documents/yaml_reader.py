@@ -161,6 +161,8 @@ def _syntax_error(source: Source, error: yaml.YAMLError) -> ImpError:
         cause += "; YAML does not take the no-break space here for a space"
     elif context is not None and context.line != mark.line:
         cause += f" ({getattr(error, 'context', '')} from line {context.line + 1})"
+    elif re.search(r"[\[{].*\w(?:\[|_\{)[0-9]", line):
+        cause += "; inside [...] or {...}, put a name with an index in quotes"
     elif re.search(r"\[.*\bin *\{", line):
         cause += "; inside [...], put a constraint with braces in quotes"
     return InputError(cause, source.name, mark.line + 1, mark.column + 1)

@@ -30,6 +30,8 @@ class Source(NamedTuple):
     text: str
     # Whether some of its spaces were line breaks in a YAML file.
     is_folded: bool = False
+    # The bytes of a binary AIGER file, whose text is only its first line.
+    data: bytes = b""
 
     @property
     def suffix(self) -> str:
@@ -79,6 +81,8 @@ def read_source(path: str, limits: Limits) -> Source:
         data = compression.decompressed(data, limits)
     except ImpError as error:
         raise error.placed(name) from None
+    if data.startswith(b"aig "):
+        return Source(name, data.partition(b"\n")[0].decode("latin-1"), data=bytes(data))
     return from_text(name, _decoded(data, name))
 
 

@@ -2,10 +2,12 @@
 
 from collections.abc import Callable, Iterable, Sequence
 from itertools import product
+from math import prod
 from typing import Any
 
 from imp_cli.algebra.polynomial import Rational, number_text
-from imp_cli.csp.instance import Clause, Constraint, Parity, Row, Table, normalised
+from imp_cli.csp.atoms import values_in
+from imp_cli.csp.relations import Clause, Constraint, Parity, Row, Scope, Table, normalised
 from imp_cli.errors import InputError, UnknownNameError
 from imp_cli.formats.documents.numbers import parse_value
 from imp_cli.formats.files.text import quoted
@@ -13,24 +15,29 @@ from imp_cli.limits import Limits
 
 
 class ConstraintBuilder:
-    def __init__(self, domain: tuple[Rational, ...], limits: Limits) -> None:
+    def __init__(
+        self, domain: tuple[Rational, ...], limits: Limits, own_masks: Sequence[int] = ()
+    ) -> None:
         self.domain = domain
+        self.own_masks = own_masks
         self.limits = limits
         self.full_mask = (1 << len(domain)) - 1
         self.is_boolean = domain == (0, 1)
         # On a larger domain: the variables that the current constraint takes to be 0 or 1.
         self.assumed_boolean: list[int] = []
         self._index = {value: i for i, value in enumerate(domain)}
+        self._beyond_boolean = sum(1 << i for i, value in enumerate(domain) if value not in (0, 1))
         self._values: dict[str, int] = {}
         self._clauses: dict[Row, Clause] = {}
         self._parities: dict[tuple[int, int], Parity] = {}
         self._tables: dict[object, Table] = {}
 
-    def index_of(self, value: Rational) -> int:
-        if value not in self._index:
-            shown = ", ".join(map(number_text, self.domain[:12])) + ", ..." * (
-                len(self.domain) > 12
-            )
+    def index_of(self, value: Rational, variable: int | None = None) -> int:
+        """With a variable, the value must be one of its own."""
+        mask = self.full_mask if variable is None else self.mask_of(variable)
+        if value not in self._index or not mask >> self._index[value] & 1:
+            values = [self.domain[i] for i in values_in(mask)]
+            shown = ", ".join(map(number_text, values[:12])) + ", ..." * (len(values) > 12)
             raise UnknownNameError(
                 f"the value {number_text(value)[:60]} is not in the domain {{{shown}}}"
             )
@@ -60,7 +67,7 @@ class ConstraintBuilder:
         if clause is None:
             clause = self._clauses[signs] = Clause(tuple([1 << self.truth_value(s) for s in signs]))
         if not self.is_boolean:
-            self.assumed_boolean += scope
+            self.assume_boolean(scope)
         return (scope, clause) if len(set(scope)) == len(scope) else normalised(scope, clause)
 
     def parity(self, literals: list[int], bit: int) -> Constraint:
@@ -71,7 +78,7 @@ class ConstraintBuilder:
         if parity is None:
             parity = self._parities[key] = Parity((self.truth_value(1),) * len(scope), key[1])
         if not self.is_boolean:
-            self.assumed_boolean += scope
+            self.assume_boolean(scope)
         return (scope, parity) if len(set(scope)) == len(scope) else normalised(scope, parity)
 
     def row(self, written: Any, arity: int) -> Row:
@@ -94,14 +101,23 @@ class ConstraintBuilder:
                 self._tables[key] = table
         return table
 
-    def tabulated(
-        self, arity: int, holds: Callable[[Row], bool], key: object, cost: int = 1
-    ) -> Table:
-        """The rows on which a condition holds. Conditions with one key share the result."""
-        if key not in self._tables:
-            size = len(self.domain) ** min(arity, 64)
-            what = f"a constraint on {arity} variables has too many rows to tabulate"
-            self.limits.require("table", size * (1 + cost // 32), what)
-            rows: Iterable[Sequence[int]] = product(range(len(self.domain)), repeat=arity)
-            self._tables[key] = Table(arity, frozenset(filter(holds, map(tuple, rows))))
-        return self._tables[key]
+    def mask_of(self, variable: int) -> int:
+        return self.own_masks[variable] if variable < len(self.own_masks) else self.full_mask
+
+    def values_of(self, variable: int) -> list[Rational]:
+        return [self.domain[value] for value in values_in(self.mask_of(variable))]
+
+    def assume_boolean(self, variables: Iterable[int]) -> None:
+        self.assumed_boolean += [x for x in variables if self.mask_of(x) & self._beyond_boolean]
+
+    def among(self, variable: int, is_allowed: Callable[[Rational], bool]) -> Constraint:
+        mask = sum(1 << i for i, value in enumerate(self.domain) if is_allowed(value))
+        return (variable,), Clause((mask,))
+
+    def tabulated(self, scope: Scope, holds: Callable[[list[Rational]], object]) -> Constraint:
+        """For a condition on values that no formula can state."""
+        columns = [values_in(self.mask_of(x)) for x in scope]
+        what = f"a constraint on {len(scope)} variables has too many rows to tabulate"
+        self.limits.require("table", prod(map(len, columns[:64])), what)
+        rows = (row for row in product(*columns) if holds([self.domain[v] for v in row]))
+        return scope, Table(len(scope), frozenset(rows))

@@ -2,14 +2,16 @@
 
 import re
 
-from imp_cli.csp.instance import Constraint, Relation, normalised
+from imp_cli.csp.relations import Constraint, Relation, normalised
 from imp_cli.formats.instances.builder import ConstraintBuilder
-from imp_cli.formats.instances.constraint_text import Congruence, parse_constraint
+from imp_cli.formats.instances.constraint_text import parse_constraint
 from imp_cli.formats.polynomials.expression import FUNCTIONS
 from imp_cli.formats.polynomials.names import Names
 
-_KEYWORD = r"(?:or|not|xor|in|mod)\b"
-_WORD = re.compile(rf"(?<![\w.])(?!{_KEYWORD})([A-Za-z][A-Za-z0-9_]{{0,99}})\b")
+_KEYWORD = r"(?:or|and|not|xor|in|mod)\b"
+_WORD = re.compile(
+    rf"(?<![\w.])(?!{_KEYWORD})([A-Za-z][A-Za-z0-9_]{{0,99}}\b(?:\[[0-9]{{1,9}}\])*)"
+)
 # What may stand between the variables. Anything else could make the meaning depend on a name.
 _BETWEEN = re.compile(rf"(?:[-+*/^=!<>,}}⊕∨¬≠≤≥ 0-9]|\bin \{{|\b{_KEYWORD})*")
 _SPECIAL = FUNCTIONS | {
@@ -30,9 +32,9 @@ class ConstraintPatterns:
     def __init__(self, names: Names, builder: ConstraintBuilder) -> None:
         self._names = names
         self._builder = builder
-        self._known: dict[tuple[str, ...], tuple[list[int], Relation]] = {}
+        self._known: dict[tuple[object, ...], tuple[list[int], Relation]] = {}
 
-    def parse(self, text: str) -> Constraint | Congruence:
+    def parse(self, text: str) -> Constraint:
         names, pieces = self._names, _WORD.split(text)
         words, pattern = pieces[1::2], tuple(pieces[::2])
         is_plain = (
@@ -41,16 +43,22 @@ class ConstraintPatterns:
             and _SPECIAL.isdisjoint(map(str.lower, words))
             and (names.is_open or all(map(names.index.__contains__, words)))
         )
-        if is_plain and pattern in self._known:
-            places, relation = self._known[pattern]
+        key: tuple[object, ...] = pattern
+        if is_plain and self._builder.own_masks:
+            key += tuple([self._builder.own_masks[names.index[word]] for word in words])
+        if is_plain and key in self._known:
+            places, relation = self._known[key]
             variables = list(
                 map(names.variable if names.is_open else names.index.__getitem__, words)
             )
-            return normalised([variables[place] for place in places], relation)
+            if len(set(variables)) == len(variables):
+                return normalised([variables[place] for place in places], relation)
         constraint = parse_constraint(text, names, self._builder)
-        if isinstance(constraint, Congruence) or self._builder.assumed_boolean:
+        if self._builder.assumed_boolean:
             return constraint
         if is_plain and all(map(_BETWEEN.fullmatch, pattern)):
             place_of = {names.index[word]: place for place, word in enumerate(words)}
-            self._known[pattern] = [place_of[x] for x in constraint[0]], constraint[1]
+            # Two spellings of one variable make a case of their own.
+            if len(place_of) == len(words):
+                self._known[key] = [place_of[x] for x in constraint[0]], constraint[1]
         return constraint

@@ -5,15 +5,20 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from imp_cli.csp.instance import Constraint, Relation, Scope, Table, normalised
+from imp_cli.csp.atoms import values_in
+from imp_cli.csp.relations import Constraint, Relation, Scope, Table, normalised
 from imp_cli.errors import ImpError, InputError
 from imp_cli.formats.documents.document import Node
 from imp_cli.formats.documents.numbers import parse_value
 from imp_cli.formats.files.text import nearest, quoted
+from imp_cli.formats.instances.arithmetic import Arithmetic
 from imp_cli.formats.instances.builder import ConstraintBuilder
 from imp_cli.formats.instances.constraint_patterns import ConstraintPatterns
-from imp_cli.formats.instances.constraint_text import Congruence, congruence_table, parse_constraint
+from imp_cli.formats.instances.constraint_text import ALL_DIFFERENT, parse_constraint
+from imp_cli.formats.instances.domains import split_at_commas
 from imp_cli.formats.polynomials.names import Names
+from imp_cli.formats.polynomials.ranges import names_in
+from imp_cli.limits import Budget
 
 _KEYS = ("relation", "scope", "tuples", "xor", "equals", "clause")
 _APPLICATION = re.compile(r"\s*([^\W\d][^()=<>]*?)\s*\(([^()=<>]*)\)\s*")
@@ -56,9 +61,8 @@ class ConstraintReader:
 
     def read(self, node: Node) -> tuple[list[Scope], list[Relation]]:
         builder, forms = self._builder, self._forms
-        constraints: list[Constraint | Congruence] = []
+        constraints: list[Constraint] = []
         assumptions: dict[int, list[int]] = {}
-        positions = []
         for position, entry in enumerate(node.as_list("the constraints")):
             try:
                 if type(entry) is dict:
@@ -70,43 +74,37 @@ class ConstraintReader:
                     constraints.append(self._from_text(entry))
             except ImpError as error:
                 raise node.child(position).place(error) from None
-            positions.append(position)
             if builder.assumed_boolean:
                 assumptions[position], builder.assumed_boolean = builder.assumed_boolean, []
-        boolean = set() if builder.is_boolean else self._confined(constraints)
-        for position, variables in assumptions.items():
-            self._require_confined(node.child(position), variables, boolean)
-        settled = [
-            self._settled(c, boolean, node.child(position)) if isinstance(c, Congruence) else c
-            for c, position in zip(constraints, positions)
-        ]
-        return [scope for scope, _ in settled], [relation for _, relation in settled]
+        if not builder.is_boolean:
+            boolean = self._confined(constraints)
+            for position, variables in assumptions.items():
+                self._require_confined(node.child(position), variables, boolean)
+            if boolean:
+                settled = Arithmetic(builder, Budget.unlimited()).settled_parity
+                constraints = [settled(constraint, boolean) for constraint in constraints]
+        return [scope for scope, _ in constraints], [relation for _, relation in constraints]
 
-    def _confined(self, constraints: list[Constraint | Congruence]) -> set[int]:
+    def _confined(self, constraints: list[Constraint]) -> set[int]:
         """The variables that constraints on them alone keep to 0 and 1."""
-        wide = [i for i, value in enumerate(self._builder.domain) if value not in (0, 1)]
+        builder = self._builder
         allowed: dict[int, list[int]] = {}
-        for constraint in constraints:
-            if not isinstance(constraint, Congruence) and len(constraint[0]) == 1:
-                (variable,), relation = constraint
-                allowed[variable] = [v for v in allowed.get(variable, wide) if relation.holds((v,))]
-        return {variable for variable, values in allowed.items() if not values}
+        for scope, relation in constraints:
+            if len(scope) == 1:
+                values = allowed.get(scope[0], values_in(builder.mask_of(scope[0])))
+                allowed[scope[0]] = [v for v in values if relation.holds((v,))]
+        return {
+            x for x, values in allowed.items() if all(builder.domain[v] in (0, 1) for v in values)
+        }
 
     def _require_confined(self, node: Node, variables: list[int], boolean: set[int]) -> None:
         for variable in variables:
             if variable not in boolean:
                 name = self._names.variables[variable]
                 raise node.error(
-                    f"xor and bare literals take {name} to be 0 or 1, but the domain is larger; "
+                    f"logic and bare literals take {name} to be 0 or 1, but the domain is larger; "
                     f"add the constraint `{name} in {{0, 1}}`, or name the value: `{name} = 1`"
                 )
-
-    def _settled(self, congruence: Congruence, boolean: set[int], node: Node) -> Constraint:
-        builder = self._builder
-        with node.placing_errors():
-            if boolean.issuperset(congruence.variables) and {0, 1} <= set(builder.domain):
-                return builder.parity([2 * x + 1 for x in congruence.variables], congruence.bit)
-            return congruence_table(congruence, builder)
 
     def _new_form(self, node: Node) -> Callable[[dict[str, Any]], Constraint]:
         """Check the keys of a mapping once, and give the function that reads all such."""
@@ -160,7 +158,9 @@ class ConstraintReader:
         try:
             return list(map(self._names.index.__getitem__, _as_list(written, "the scope")))
         except (KeyError, TypeError):
-            return list(map(self._names.variable, written))
+            limits = self._builder.limits
+            runs = (names_in(name, limits) if isinstance(name, str) else [name] for name in written)
+            return [self._names.variable(name) for run in runs for name in run]
 
     def _applied(self, name: Any, variables: list[int]) -> Constraint:
         if not isinstance(name, str) or name.strip() not in self._relations:
@@ -174,7 +174,7 @@ class ConstraintReader:
             )
         return normalised(variables, table)
 
-    def _from_text(self, text: Any) -> Constraint | Congruence:
+    def _from_text(self, text: Any) -> Constraint:
         if not isinstance(text, str):
             raise InputError(f"expected a constraint as text or a mapping, found {quoted(text)}")
         if "(" not in text:
@@ -185,8 +185,9 @@ class ConstraintReader:
                 "Put it in quotes, or on a line of its own after '- '"
             )
         match = _APPLICATION.fullmatch(text)
-        if match and (match[1] in self._relations or re.fullmatch(r"(?!not$)\w+", match[1])):
-            arguments = [name.strip() for name in match[2].split(",")] if match[2].strip() else []
+        is_built_in = match and match[1].lower() in ("not", *ALL_DIFFERENT)
+        if match and (match[1] in self._relations or (match[1].isidentifier() and not is_built_in)):
+            arguments = split_at_commas(match[2]) if match[2].strip() else []
             return self._applied(match[1], self._scope(arguments))
         for name in re.findall(r"(\w+)\s*\(", text) if self._relations else ():
             if name in self._relations and name not in self._names.index:

@@ -2,23 +2,39 @@
 
 import re
 from collections.abc import Sequence
+from functools import lru_cache
+from itertools import product
 
-from imp_cli.csp.instance import Relation, Table
+from imp_cli.csp.atoms import RELATION_CACHE
+from imp_cli.csp.relations import Comparison, Distinct, Relation
 
 _POWER = re.compile(r"\w\s*(?:\^|\*\*)\s*[({]?(?:[2-9]|1[0-9])|\w[²³⁴-⁹]")
-_MODULUS = re.compile(r"(?i)\bmod\s+0*(?:[3-9]|[1-9][0-9])")
+_MOST_TRIED = 6
 
 
-def sign_of_other_domain(entry: str, relation: Relation) -> str | None:
+@lru_cache(RELATION_CACHE)
+def _truths(relation: Relation) -> set[bool]:
+    if relation.arity > _MOST_TRIED:
+        return {False} if isinstance(relation, Distinct) else {False, True}
+    return set(map(relation.holds, product((0, 1), repeat=relation.arity)))
+
+
+def _sign(entry: str, relation: Relation) -> str | None:
     """What speaks against 0 and 1 in one constraint, as text and as it was read."""
-    if not isinstance(relation, Table) or not relation.arity:
-        return None
-    if not relation.rows:
+    if relation.arity and True not in _truths(relation):
         return "never holds on them"
+    if isinstance(relation, Comparison):
+        if relation.modulus > 2:
+            return "has a modulus above 2"
+        has_power = any(len(set(monomial)) < len(monomial) for monomial, _ in relation.terms)
+    else:
+        has_power = relation.arity == 1 and _POWER.search(entry) is not None
     # A power in a constraint that always holds, such as x^2 = x, states these very values.
-    if _POWER.search(entry) and len(relation.rows) < 1 << relation.arity:
-        return "has a power, which changes nothing on them"
-    return "has a modulus above 2" if _MODULUS.search(entry) else None
+    return (
+        "has a power, which changes nothing on them"
+        if has_power and False in _truths(relation)
+        else None
+    )
 
 
 def first_sign(entries: Sequence[object], relations: Sequence[Relation]) -> tuple[int, str] | None:
@@ -28,6 +44,6 @@ def first_sign(entries: Sequence[object], relations: Sequence[Relation]) -> tupl
     positions = (i for i, entry in enumerate(entries) if entry not in (None, ""))
     for position, relation in zip(positions, relations):
         entry = entries[position]
-        if isinstance(entry, str) and (sign := sign_of_other_domain(entry, relation)):
+        if isinstance(entry, str) and (sign := _sign(entry, relation)):
             return position, sign
     return None

@@ -27,7 +27,7 @@ class _Header(NamedTuple):
     line: int
 
 
-def read_dimacs(source: Source, limits: Limits) -> Instance:
+def read(source: Source, limits: Limits) -> Instance:
     header, body = _header_and_body(source)
     words = body.split()
     literals = _literals(source, body, set(words))

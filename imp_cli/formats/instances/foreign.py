@@ -21,9 +21,7 @@ _FORMATS = (
     ("Verilog", ".v", r"module\s+\w+\s*[(;]"),
     ("BLIF", ".blif", r"\.(?:model|inputs)\s"),
     ("an msolve file", ".ms", r"\A\w+(?: *, *\w+)+ *\n\d+ *\n"),
-    ("OPB", ".opb", r"\* #variable="),
-    ("XCSP3", ".xml", r"<instance\b"),
-    ("AIGER", ".aag", r"\Aa[ai]g \d"),
+    ("weighted OPB", ".wbo", r"soft:.*;"),
     # One polynomial over GF(2) a line, in x(1) or x1.
     ("ANF", ".anf", r"\A(?:c .*\n|\s)*(?:(?:x\(?\d+\)?|1)[ \t]*(?:[+*][ \t]*|\n\s*|\Z)){2,}\Z"),
 )

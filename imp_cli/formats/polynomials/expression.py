@@ -5,6 +5,8 @@ import unicodedata
 from collections import Counter
 from collections.abc import Iterator
 from contextlib import contextmanager
+from itertools import compress
+from operator import not_
 from typing import NoReturn
 
 from imp_cli.algebra.polynomial import (
@@ -28,10 +30,10 @@ from imp_cli.formats.polynomials.tokens import CLOSERS, END, NUMBER, RAISED, WOR
 from imp_cli.limits import NESTING, Budget, Limits, nested_too_deeply
 
 # A term as imp prints it, with the sign of the next. Long polynomials are nearly all like this.
-_PLAIN_FACTOR = r"[A-Za-z_][A-Za-z0-9_]*+(?:\^[0-9]{1,2})?"
+_PLAIN_FACTOR = r"[A-Za-z_][A-Za-z0-9_]*+(?>(?:\[[0-9,]++\])*)(?:\^[0-9]{1,2})?"
 _PLAIN_TERM = re.compile(
     r"(?=\w)(?:([0-9]{1,99}+(?>(?:/[1-9][0-9]{0,99})?))(?:\*(?=[A-Za-z_])|(?!\w)))?"
-    rf"({_PLAIN_FACTOR}(?>(?:\*{_PLAIN_FACTOR})*))? *(?:([-+]) *|(?=\))|\Z)"
+    rf"({_PLAIN_FACTOR}(?>(?:\*{_PLAIN_FACTOR})*))? *(?:([-+])(?!-?>) *|(?=\))|\Z)"
 )
 _PLAIN_FRACTION = re.compile(r"\{([0-9]{1,99})\}\{([1-9][0-9]{0,99})\}")
 _POWER_THEN_INDEX = re.compile(r"\^([0-9]|\{[0-9]{1,9}\})_([0-9]+|\{[\w, ]+\})")
@@ -116,19 +118,28 @@ class ExpressionParser:
 
     def _product(self) -> Polynomial:
         tokens = self.tokens
-        total = self._power()
+        factors = [self._power()]
         while True:
             if tokens.take("*"):
-                total = self._multiply(total, self._power())
+                factors.append(self._power())
             elif tokens.take("/"):
                 start = tokens.start
-                total = self._multiply(total, self._inverse(self._power(), start))
+                factors.append(self._inverse(self._power(), start))
             elif tokens.kind not in _STARTS_FACTOR:
-                return total
+                return factors[0] if len(factors) == 1 else self._product_of(factors)
             elif doubt := doubt_about_product(tokens, self.names.is_open):
                 tokens.fail(doubt)
             else:
-                total = self._multiply(total, self._power())
+                factors.append(self._power())
+
+    def _product_of(self, factors: list[Polynomial]) -> Polynomial:
+        """Bare monomials are gathered at once, so that a long product takes linear time."""
+        is_bare = [len(factor) == 1 and 1 in factor.values() for factor in factors]
+        bare = (x for factor in compress(factors, is_bare) for x in next(iter(factor)))
+        total: Polynomial = {tuple(sorted(bare)): 1}
+        for factor in compress(factors, map(not_, is_bare)):
+            total = self._multiply(factor, total)
+        return total
 
     def _power(self) -> Polynomial:
         tokens = self.tokens

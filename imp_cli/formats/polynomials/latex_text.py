@@ -60,13 +60,15 @@ class Symbols:
             stem = f"\\{_GREEK[stem]}"
         elif not re.fullmatch("[A-Za-z]", stem):
             escaped = "".join(f"$\\{_GREEK[c]}$" if c in _GREEK else c for c in stem)
-            escaped = escaped.replace("_", r"\_")
+            escaped = re.sub("[_{}]", r"\\\g<0>", escaped)
             stem = rf"\mathit{{{escaped}}}" if stem.isascii() else rf"\textit{{{escaped}}}"
         return Symbol(f"{stem}_{{{index}}}" if index else stem, width)
 
 
 def _stem_and_index(name: str) -> tuple[str, str]:
     name = unicodedata.normalize("NFKC", name) if re.search("[₀-₉]", name) else name
+    if indexed := re.fullmatch(r"(\w+?)_?[\[{](.*)[\]}]", name):
+        return indexed[1], indexed[2].replace("][", ",")
     match = re.fullmatch(r"(.*?[^_0-9])_?([0-9]+)", name)
     return (match[1], match[2]) if match else (name, "")
 

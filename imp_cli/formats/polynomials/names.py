@@ -12,7 +12,8 @@ from imp_cli.limits import Limits
 _NOT_IN_NAMES = "\u00b2\u00b3\u00b9\u00bc-\u00be\u2070-\u207f\u2150-\u215f"
 NAME = rf"(?!\d)[^\W{_NOT_IN_NAMES}]++"
 
-_NAME = re.compile(NAME)
+_SUBSCRIPTS = r"\s*[0-9]+(?:\s*,\s*[0-9]+)*\s*"
+_NAME = re.compile(rf"{NAME}(?:(?:\[{_SUBSCRIPTS}\])+|(?<=_)\{{{_SUBSCRIPTS}\}})?")
 _LONGEST_NAME = 200
 
 Spelling = tuple[str, ...]
@@ -30,10 +31,10 @@ def natural_key(name: str) -> tuple[list[str | int], str]:
 
 def checked_name(name: object) -> str:
     if isinstance(name, str) and len(name) <= _LONGEST_NAME and _NAME.fullmatch(name):
-        return name
+        return "".join(name.split()) if name[-1] in "]}" else name
     raise InputError(
         f"{quoted(name)} is not a variable name: use up to {_LONGEST_NAME} letters, digits and _, "
-        "and no digit first"
+        "with no digit first, and perhaps an index as in x[1]"
     )
 
 
@@ -80,7 +81,7 @@ class Names:
         if not isinstance(name, str):
             raise InputError(f"expected a variable, found {quoted(name)}")
         name = unicodedata.normalize("NFC", name.strip())
-        is_name = re.fullmatch(rf"{NAME}(?:[\[({{][\d, ]+[\])}}])?", name)
+        is_name = re.fullmatch(rf"{NAME}(?:[\[({{][\d, ]+[\])}}])*", name)
         return self._only(name, [[i] for i in self.matches(name)] if is_name else [])[0]
 
     def factors(self, name: str) -> list[int]:
@@ -141,16 +142,37 @@ class OpenNames(Names):
     def __init__(self, limits: Limits) -> None:
         super().__init__([], lenient=False)
         self._limits = limits
+        # Kept from the first indexed name on: x[1] is x1, though x_1 is not.
+        self._spelt: dict[Spelling, list[int]] | None = None
 
     def variable(self, name: object) -> int:
         if isinstance(name, str):
             name = unicodedata.normalize("NFC", name.strip())
         name = checked_name(name)
         if name not in self.index:
-            self.index[name] = len(self.variables)
-            self.variables.append(name)
-            self._limits.require("variables", len(self.variables), "too many variables")
+            same = self._same_variable(name)
+            self.index[name] = len(self.variables) if same is None else same
+            if same is None:
+                self.variables.append(name)
+                self._limits.require("variables", len(self.variables), "too many variables")
         return self.index[name]
+
+    def _same_variable(self, name: str) -> int | None:
+        is_indexed = name[-1] in "]}"
+        if self._spelt is None:
+            if not is_indexed:
+                return None
+            self._spelt = {}
+            for i, known in enumerate(self.variables):
+                self._spelt.setdefault(spelling(known), []).append(i)
+        found = self._spelt.setdefault(spelling(name), [])
+        if is_indexed and found:
+            return self._only(name, [[i] for i in found])[0]
+        if found and self.variables[found[0]][-1] in "]}":
+            self.variables[found[0]] = name
+            return found[0]
+        found.append(len(self.variables))
+        return None
 
     def factors(self, name: str) -> list[int]:
         return [self.variable(name)]

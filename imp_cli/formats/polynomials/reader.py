@@ -10,6 +10,7 @@ from imp_cli.formats.polynomials.ambiguities import refuse_two_dimensions
 from imp_cli.formats.polynomials.expression import ExpressionParser
 from imp_cli.formats.polynomials.msolve import without_msolve_header
 from imp_cli.formats.polynomials.names import Names
+from imp_cli.formats.polynomials.shorthand import written_out
 from imp_cli.formats.polynomials.tokens import BREAK, CLOSERS, END, WORD, Tokens
 from imp_cli.limits import Limits
 
@@ -33,7 +34,8 @@ def read_polynomials(
     source: Source, names: Names, limits: Limits, each_line: bool = False
 ) -> list[Polynomial]:
     refuse_two_dimensions(source)
-    tokens = Tokens(without_msolve_header(source, names, each_line), each_line=each_line)
+    source = written_out(without_msolve_header(source, names, each_line), names, limits)
+    tokens = Tokens(source, each_line=each_line)
     try:
         polynomials = list(_FileParser(tokens, names, limits).polynomials())
     except ImpError as error:
@@ -64,7 +66,7 @@ class _FileParser(ExpressionParser):
                 ):
                     tokens.unexpected("nothing more after the end of the formula")
             elif tokens.kind == "." and tokens.source.text.startswith("..", tokens.start):
-                tokens.fail("an ellipsis cannot be read; write out every term")
+                tokens.fail("a range stands only in sum, prod or a list of arguments")
             elif not tokens.take(*_SEPARATORS) and not self._skip(_TYPE_LINE, "o"):
                 yield from self._statement()
                 self._require_end(in_math)

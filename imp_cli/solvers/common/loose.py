@@ -4,8 +4,8 @@ from functools import lru_cache
 from itertools import groupby
 
 from imp_cli.algebra.polynomial import Monomial, Polynomial, Rational, evaluate, linear, product
+from imp_cli.csp.atoms import RELATION_CACHE, values_in
 from imp_cli.csp.facts import CASES, Step
-from imp_cli.csp.instance import RELATION_CACHE, values_in
 from imp_cli.csp.presolve import Presolved
 from imp_cli.solvers.protocol import Assignment, Element
 

@@ -8,7 +8,8 @@ from collections.abc import Callable, Iterable, Iterator
 from itertools import product
 from typing import NamedTuple, TypeVar
 
-from imp_cli.csp.instance import Clause, Masks, Parity, Relation, Row, Table, values_in
+from imp_cli.csp.atoms import values_in
+from imp_cli.csp.relations import Clause, Masks, Parity, Relation, Row, Table
 
 T = TypeVar("T")
 
@@ -19,11 +20,16 @@ Shape = tuple[Relation, Masks]
 class Violation(NamedTuple):
     """Rows of the relation whose image under the operation is outside it.
 
-    There are no rows where a Boolean operation meets a variable with more than two values.
+    There are no rows where a Boolean operation meets a variable with more than two values, or
+    where `reason` says what else is amiss.
     """
 
     rows: tuple[Row, ...] = ()
     image: Row = ()
+    reason: str = ""
+
+
+TOO_WIDE = Violation(reason="is too wide to tabulate, and has no form that is known to be closed")
 
 
 def failing(
@@ -55,6 +61,8 @@ def on_rows(
     """
     if isinstance(relation, Table):
         return test(sorted(relation.rows), masks)
+    if not isinstance(relation, Clause | Parity):
+        return TOO_WIDE
     if len(masks) <= 2:
         return test(list(filter(relation.holds, product(*map(values_in, masks)))), masks)
     positions, pairs = _slice(relation, masks)

@@ -1,15 +1,21 @@
 """The implication graph of a part closed under the dual discriminator.
 
 A node is a literal x = a. An edge says that one literal forces another through one constraint.
-Nothing here recurses, since chains are as long as the instance.
+An at-most-one has too many edges, so its literals reach each other through *relays*, nodes that
+come after all literals. Nothing here recurses, since chains are as long as the instance.
 """
 
 from collections.abc import Iterator
+from functools import reduce
+from itertools import islice, pairwise
+from operator import or_
 
+from imp_cli.csp.atoms import values_in
 from imp_cli.csp.facts import Fact
-from imp_cli.csp.instance import Masks, Relation, values_in
+from imp_cli.csp.forms import is_just_at_most_one
 from imp_cli.csp.parts import Part
 from imp_cli.csp.presolve import Presolved
+from imp_cli.csp.relations import Masks, Relation, Row, Scope
 from imp_cli.solvers.common.violation import Violation
 from imp_cli.solvers.discriminator.polymorphism import Implication, implications
 
@@ -23,16 +29,18 @@ class ImplicationGraph:
     def __init__(self, presolved: Presolved, part: Part) -> None:
         self._masks = presolved.masks
         self._variables = part.variables
-        self.width = width = len(presolved.instance.domain)
-        size = width * len(part.variables)
-        self._offset = dict(zip(part.variables, range(0, size, width)))
+        values = values_in(reduce(or_, set(map(self._masks.__getitem__, part.variables))))
+        self._least = values[0]
+        self.width = width = values[-1] + 1 - self._least
+        self.literal_count = size = width * len(part.variables)
+        self._offset = dict(zip(part.variables, range(-self._least, size, width)))
         # The edges of a node form a linked list in flat arrays, which ends at edge 0.
         self.first_edge = [0] * size
         self.next_edge = [0]
         self.target = [0]
         self.reason: list[Fact] = [0]
         self._add_edges(presolved, part)
-        self.component = [-1] * size
+        self.component = [-1] * len(self.first_edge)
         self._by_component: list[int] = []
         self._starts = [0]
         self._find_components()
@@ -47,13 +55,17 @@ class ImplicationGraph:
         return self._offset[variable] + value
 
     def literal(self, node: int) -> tuple[int, int]:
-        return self._variables[node // self.width], node % self.width
+        return self._variables[node // self.width], node % self.width + self._least
 
-    def members(self, component: int) -> list[int]:
+    def _nodes(self, component: int) -> list[int]:
         return self._by_component[self._starts[component] : self._starts[component + 1]]
 
-    def one_member(self, component: int) -> int:
-        return self._by_component[self._starts[component]]
+    def members(self, component: int) -> list[int]:
+        return [node for node in self._nodes(component) if node < self.literal_count]
+
+    def one_member(self, component: int) -> int | None:
+        node = self._by_component[self._starts[component]]
+        return node if node < self.literal_count else next(iter(self.members(component)), None)
 
     def _add_edges(self, presolved: Presolved, part: Part) -> None:
         scopes, relations = presolved.facts.scopes, presolved.facts.relations
@@ -66,6 +78,10 @@ class ImplicationGraph:
             key = relations[fact], tuple(map(mask_of, scope))
             edges = known.get(key)
             if edges is None:
+                if (marked := is_just_at_most_one(*key)) is not None:
+                    self._add_relays(fact, scope, marked)
+                    count = len(target) - 1
+                    continue
                 found = implications(*key)
                 assert not isinstance(found, Violation)
                 edges = known[key] = found
@@ -76,6 +92,23 @@ class ImplicationGraph:
                 first[source] = count = count + 1
                 target.append(offsets[j] + b)
             reason += [fact] * len(edges)
+
+    def _add_relays(self, fact: Fact, scope: Scope, marked: Row) -> None:
+        """One chain of relays turns off all later variables, and another all earlier ones."""
+        ons = list(map(self.node, scope, marked))
+        offs = [
+            self.node(x, (self._masks[x] ^ 1 << v).bit_length() - 1) for x, v in zip(scope, marked)
+        ]
+        edges = []
+        for step in (1, -1):
+            relays = range(len(self.first_edge), len(self.first_edge) + len(scope) - 1)
+            self.first_edge += [0] * len(relays)
+            edges += [*zip(ons[::step], relays), *pairwise(relays), *zip(relays, offs[::step][1:])]
+        for source, target in edges:
+            self.next_edge.append(self.first_edge[source])
+            self.first_edge[source] = len(self.target)
+            self.target.append(target)
+            self.reason.append(fact)
 
     def _find_components(self) -> None:
         """Tarjan's algorithm. A node's number is its height on the stack of open nodes."""
@@ -125,7 +158,7 @@ class ImplicationGraph:
         return found
 
     def _targets(self, component: int) -> Iterator[int]:
-        for node in self.members(component):
+        for node in self._nodes(component):
             edge = self.first_edge[node]
             while edge:
                 yield self.component[self.target[edge]]
@@ -138,24 +171,24 @@ class ImplicationGraph:
         takes the one in the lowest component. An edge from a chosen literal has a contrapositive
         from every rival of its target, so the target is the lowest of its variable too.
         """
-        width, masks = self.width, self._masks
-        blocks = list(zip(*[iter(self.component)] * width))
+        width, masks, least = self.width, self._masks, self._least
+        blocks = list(zip(*[islice(self.component, self.literal_count)] * width))
         doomed = {
             c for block in blocks if len(set(block)) < width for c in block if block.count(c) > 1
         }
         for component in range(min(doomed), len(self._starts) - 1) if doomed else ():
             if not doomed.isdisjoint(self._targets(component)):
                 doomed.add(component)
-        everything = 0 if doomed else (1 << width) - 1
+        everything = 0 if doomed else (1 << width) - 1 << least
         solution = {}
         for variable, block in zip(self._variables, blocks):
             if masks[variable] == everything:
-                solution[variable] = block.index(min(block))
+                solution[variable] = least + block.index(min(block))
                 continue
-            values = [value for value in values_in(masks[variable]) if block[value] not in doomed]
+            values = [i for i in values_in(masks[variable] >> least) if block[i] not in doomed]
             if not values:
                 return variable
-            solution[variable] = min(values, key=block.__getitem__)
+            solution[variable] = least + min(values, key=block.__getitem__)
         return solution
 
     def reach(self, start: int) -> set[int]:

@@ -5,9 +5,10 @@ from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from itertools import product
 
+from imp_cli.csp.atoms import values_in
 from imp_cli.csp.facts import CASES, Fact
-from imp_cli.csp.instance import FALSE, Clause, Parity, Row, Table, normalised, values_in
 from imp_cli.csp.presolve import Presolved
+from imp_cli.csp.relations import FALSE, Clause, Parity, Row, Table, normalised
 from imp_cli.solvers.discriminator.implication_graph import ImplicationGraph
 
 # A long path is cut at landmarks, every so many variables, so that overlapping paths share lemmas.
@@ -53,10 +54,13 @@ class PathTree:
         self, end: int, is_landmark: Callable[[int], bool] = lambda node: False
     ) -> tuple[int, list[Fact]]:
         """The last landmark before a node, or else the root, and the constraints from there."""
-        node, reasons = end, []
+        node = end
+        reasons: list[Fact] = []
         for _ in range(self.depth(end)):
+            end_of_edge = node
             node, reason, _ = self._arrivals[node]
-            reasons.append(reason)
+            if reasons[-1:] != [reason] or end_of_edge < self._graph.literal_count:
+                reasons.append(reason)
             if is_landmark(node):
                 break
         return node, reasons[::-1]
@@ -91,7 +95,7 @@ class ImplicationProofs:
         if node not in self._exclusions:
             tree = PathTree(self._graph, node)
             first_node = {variable: node}
-            for reached in tree.discoveries:
+            for reached in filter(self._graph.literal_count.__gt__, tree.discoveries):
                 rival = first_node.setdefault(self._graph.literal(reached)[0], reached)
                 if rival != reached:
                     break
@@ -125,7 +129,7 @@ class ImplicationProofs:
         return lemmas[::-1]
 
     def _is_landmark(self, node: int) -> bool:
-        return not node // self._graph.width % _SEGMENT
+        return node < self._graph.literal_count and not node // self._graph.width % _SEGMENT
 
     def _implication(self, start: int, end: int, premises: list[Fact]) -> Fact:
         (x, a), (y, b) = self._graph.literal(start), self._graph.literal(end)

@@ -9,7 +9,9 @@ from functools import lru_cache
 from itertools import permutations
 
 from imp_cli.algebra.polynomial import Rational
-from imp_cli.csp.instance import RELATION_CACHE, Masks, Relation, Row, continuations, values_in
+from imp_cli.csp.atoms import RELATION_CACHE, values_in
+from imp_cli.csp.forms import is_just_at_most_one
+from imp_cli.csp.relations import Masks, Relation, Row, continuations
 from imp_cli.solvers.common.violation import Shape, Violation, failing, on_rows
 
 # (i, a, j, b): the value a at position i forces the value b at position j.
@@ -19,7 +21,7 @@ Implication = tuple[int, int, int, int]
 def violations(
     shapes: Sequence[Shape], domain: Sequence[Rational]
 ) -> Iterator[tuple[Shape, Violation]]:
-    return failing(shapes, implications)
+    return failing((shape for shape in shapes if not is_just_at_most_one(*shape)), implications)
 
 
 @lru_cache(RELATION_CACHE)

@@ -22,9 +22,9 @@ from imp_cli.algebra.polynomial import (
     variables_of,
 )
 from imp_cli.csp.facts import CASES, Fact, Step
-from imp_cli.csp.instance import Row
 from imp_cli.csp.parts import Part
 from imp_cli.csp.presolve import Presolved
+from imp_cli.csp.relations import Comparison, Row
 from imp_cli.limits import Budget, Limits
 from imp_cli.solvers.common.blocks import choose_by_blocks, widest_blocks
 from imp_cli.solvers.discriminator.implication_graph import ImplicationGraph
@@ -86,8 +86,7 @@ class DiscriminatorSolver(Solver):
             return VariableClass(variable, tuple(components), {variable: tuple(values)})
         # Nodes ascend by variable and then by value, so each list ends with the root's literal.
         points = sorted((sorted(graph.members(c)) for c in components), key=lambda nodes: nodes[-1])
-        width = len(self._domain)
-        columns = zip(*([node % width for node in nodes] for nodes in points))
+        columns = zip(*([graph.literal(node)[1] for node in nodes] for nodes in points))
         members = [graph.literal(node)[0] for node in points[0]]
         in_order = tuple(graph.component[nodes[-1]] for nodes in points)
         return VariableClass(members[-1], in_order, dict(zip(members, columns)))
@@ -134,7 +133,8 @@ class DiscriminatorSolver(Solver):
         """The classes that share a two-fan with this one. One of any two points shows each."""
         graph = self._graph
         reached = (c for start in variables.components[:2] for c in graph.reach(start))
-        others = {self._class_of(graph.literal(graph.one_member(c))[0]) for c in reached}
+        nodes = (node for node in map(graph.one_member, reached) if node is not None)
+        others = {self._class_of(graph.literal(node)[0]) for node in nodes}
         return {other for other in others if len(other.components) > 1} - {variables}
 
     def divisors(self, wanted: Reduced | Local) -> FindDivisor:
@@ -233,6 +233,8 @@ class DiscriminatorSolver(Solver):
         classes = self._all_classes()[::-1]
         fans = {}
         for fact in self._part.constraints:
+            if isinstance(facts.relations[fact], Comparison):
+                continue  # An at-most-one states a fan for every pair.
             owners = {self._classes[x] for x in facts.scopes[fact]}
             free = sorted((c for c in owners if len(c.components) > 1), key=lambda c: c.root)
             for pair in combinations(free, 2):

@@ -1,21 +1,21 @@
 """A hard part behind the protocol. Nothing is searched until an answer needs it."""
 
+from collections import deque
 from collections.abc import Callable, Iterator
 from functools import cached_property, partial
 
 from imp_cli import phases
 from imp_cli.algebra.division import Division, divide
 from imp_cli.algebra.orders import Order
-from imp_cli.algebra.polynomial import Monomial, Polynomial, variables_of
+from imp_cli.algebra.polynomial import Monomial, Polynomial, evaluate, variables_of
 from imp_cli.csp.facts import Fact
 from imp_cli.csp.parts import Part
 from imp_cli.csp.presolve import Presolved
-from imp_cli.errors import UndecidedError
+from imp_cli.csp.relations import Scope
 from imp_cli.limits import Budget, Limits
-from imp_cli.solvers import obstacles
 from imp_cli.solvers.common.loose import domain_divisor
-from imp_cli.solvers.hard import sat_oracle
-from imp_cli.solvers.hard.listing import Lister, Listing
+from imp_cli.solvers.hard.listing import Listing
+from imp_cli.solvers.hard.search import Search
 from imp_cli.solvers.protocol import (
     Assignment,
     BasisEntry,
@@ -37,32 +37,40 @@ class HardSolver(Solver):
         self._limits = limits
         # The listing that the last division went by.
         self._listing: Listing | None = None
+        self._listings: dict[Scope, Listing] = {}
+        self._search = Search(presolved, part)
 
     @cached_property
-    def _lister(self) -> Lister:
-        presolved = self._presolved
-        if sat_oracle.is_installed():
-            phases.begin("looking for a solution of a hard part")
-            return Lister(presolved, self._part, self._order, self._limits)
-        found = obstacles.obstacles_of(presolved, self._part)
-        lines = [
-            "a part needs the general solver, and python-sat is not installed. Install imp's "
-            "extra [sat], or run: pip install python-sat",
-            *(f"  not {o.solver}: {obstacles.explain(presolved, o)}" for o in found),
-        ]
-        raise UndecidedError("\n".join(lines), presolved.instance.source)
+    def _stock(self) -> Assignment | None:
+        phases.begin("looking for a solution of a hard part")
+        found = self._search.find((), self._limits.conflicts)
+        return None if isinstance(found, tuple) else found
 
     def solution(self) -> Assignment | None:
-        return self._lister.solution()
+        return self._stock
 
     def refute(self) -> Fact:
-        return self._lister.refute()
+        return self._search.exclude([()])[0]
+
+    def _listing_on(self, scope: Scope) -> Listing:
+        phases.begin("listing the solutions of a hard part")
+        assert self._stock is not None
+        if scope not in self._listings:
+            self._listings[scope] = Listing(
+                self._presolved, self._search, self._order, scope, self._stock
+            )
+        self._listing = self._listings[scope]
+        return self._listing
 
     def _whole_listing(self) -> Listing:
-        listing = self._lister.listing(tuple(self._part.variables), lambda point: False)
-        assert isinstance(listing, Listing)
-        self._listing = listing
+        listing = self._listing_on(tuple(self._part.variables))
+        deque(listing.more(self._limits.conflicts), maxlen=0)
         return listing
+
+    def _extended(self, point: Assignment) -> Assignment:
+        found = self._search.find(tuple(point.items()), self._limits.conflicts)
+        assert not isinstance(found, tuple)
+        return found
 
     def divisors(self, wanted: Reduced | Local) -> FindDivisor:
         if isinstance(wanted, Reduced) and wanted.is_required:
@@ -78,12 +86,12 @@ class HardSolver(Solver):
         own = set(self._part.variables).intersection(variables_of(remainder))
         if not own:
             return Division([], remainder)
-        found = self._lister.listing(tuple(sorted(own)), is_witness)
-        if not isinstance(found, Listing):
-            solution = self._lister.solution_with(found)
-            assert solution is not None
+        listing = self._listing_on(tuple(sorted(own)))
+        for point in listing.points:
+            if is_witness(values := dict(zip(listing.scope, point))):
+                return self._extended(values)
+        for solution in filter(is_witness, listing.more(self._limits.conflicts)):
             return solution
-        self._listing = listing = found
 
         def divisor(monomial: Monomial) -> Element | None:
             return listing.divisor(tuple(filter(own.__contains__, monomial)))
@@ -93,7 +101,11 @@ class HardSolver(Solver):
 
     def nonzero_at(self, remainder: Polynomial) -> Assignment:
         assert self._listing is not None
-        return self._listing.nonzero_at(remainder)
+        domain, scope = self._presolved.instance.domain, self._listing.scope
+        points = (dict(zip(scope, point)) for point in self._listing.points)
+        return self._extended(
+            next(p for p in points if evaluate(remainder, {x: domain[v] for x, v in p.items()}))
+        )
 
 
 solver = HardSolver

@@ -5,7 +5,9 @@ from functools import lru_cache, partial, reduce
 from operator import and_
 
 from imp_cli.algebra.polynomial import Rational
-from imp_cli.csp.instance import RELATION_CACHE, Clause, Masks, Relation, Row, values_in
+from imp_cli.csp.atoms import RELATION_CACHE, values_in
+from imp_cli.csp.forms import is_just_at_most_one
+from imp_cli.csp.relations import Clause, Masks, Relation, Row
 from imp_cli.solvers.common.violation import (
     Shape,
     Violation,
@@ -24,7 +26,14 @@ Rule = tuple[tuple[int, ...], int | None]
 def violations(
     shapes: Sequence[Shape], domain: Sequence[Rational], dual: bool = False
 ) -> Iterator[tuple[Shape, Violation]]:
-    return failing(shapes, partial(horn_rules, dual=dual))
+    others = (shape for shape in shapes if not allows_one_on(*shape, dual))
+    return failing(others, partial(horn_rules, dual=dual))
+
+
+def allows_one_on(relation: Relation, masks: Masks, dual: bool) -> bool:
+    """Whether it says that at most one position is on. Its rules are too many to write out."""
+    marked = is_just_at_most_one(relation, masks)
+    return marked is not None and marked == tuple(off_and_on(mask, dual)[1] for mask in masks)
 
 
 def off_and_on(mask: int, dual: bool) -> Row:

@@ -5,26 +5,22 @@ that the rules turn on from it. After arc consistency, turning everything off is
 """
 
 from collections.abc import Callable, Iterable, Iterator
-from functools import cached_property, partial
+from functools import partial
 
 from imp_cli.algebra.orders import Order
 from imp_cli.algebra.polynomial import Monomial, Polynomial, Rational
 from imp_cli.csp.facts import CASES, Fact, Step
-from imp_cli.csp.instance import Clause, Row
 from imp_cli.csp.parts import Part
 from imp_cli.csp.presolve import Presolved
+from imp_cli.csp.relations import Clause, Row
 from imp_cli.limits import Budget, Limits
 from imp_cli.solvers.common.leader_table import LeaderTable
 from imp_cli.solvers.common.leaders import LeaderSolver
-from imp_cli.solvers.common.violation import Violation
-from imp_cli.solvers.horn.polymorphism import horn_rules, off_and_on
+from imp_cli.solvers.horn.polymorphism import off_and_on
+from imp_cli.solvers.horn.rules import CONFLICT, Rules
 from imp_cli.solvers.protocol import Assignment, BasisEntry
 
 Closure = frozenset[int]
-Rule = tuple[list[int], int, Fact]
-
-# The head of a rule whose body can never be all on.
-_CONFLICT = -1
 
 
 class HornSolver(LeaderSolver):
@@ -33,33 +29,7 @@ class HornSolver(LeaderSolver):
     ) -> None:
         super().__init__(presolved, part, order, limits)
         self._dual = dual
-        self._rules: dict[int, list[Rule]] = {}
-
-    @cached_property
-    def _constraints_of(self) -> dict[int, list[Fact]]:
-        constraints: dict[int, list[Fact]] = {variable: [] for variable in self.part.variables}
-        scopes = self.presolved.facts.scopes
-        for fact in self.part.constraints:
-            for variable in scopes[fact]:
-                constraints[variable].append(fact)
-        return constraints
-
-    def _rules_from(self, variable: int) -> list[Rule]:
-        """The rules with this variable in their body, spelled out on first use."""
-        if variable not in self._rules:
-            facts, found = self.presolved.facts, []
-            for fact in self._constraints_of[variable]:
-                scope = facts.scopes[fact]
-                rules = horn_rules(
-                    facts.relations[fact], self.presolved.masks_of(scope), self._dual
-                )
-                assert not isinstance(rules, Violation)
-                for positions, head in rules:
-                    body = [scope[i] for i in positions]
-                    if variable in body:
-                        found.append((body, _CONFLICT if head is None else scope[head], fact))
-            self._rules[variable] = found
-        return self._rules[variable]
+        self._rules = Rules(presolved, part, dual)
 
     def _off_and_on(self, variable: int) -> Row:
         return off_and_on(self.presolved.masks[variable], self._dual)
@@ -79,41 +49,29 @@ class HornSolver(LeaderSolver):
         off, on = (self.presolved.instance.domain[value] for value in self._off_and_on(variable))
         return off, on - off
 
-    def _fire(self, on: set[int], added: Iterable[int]) -> list[Rule]:
-        """Turn on `added` and all that follows. Returns the rules that fired, in order."""
-        queue = [variable for variable in added if variable not in on]
-        on.update(queue)
-        fired = []
-        for variable in queue:
-            for rule in self._rules_from(variable):
-                body, head, _ = rule
-                if head not in on and on.issuperset(body):
-                    on.add(head)
-                    fired.append(rule)
-                    if head == _CONFLICT:
-                        return fired
-                    queue.append(head)
-        return fired
-
     def signature(self, monomial: Iterable[int]) -> Closure | None:
         on: set[int] = set()
-        self._fire(on, monomial)
-        return None if _CONFLICT in on else frozenset(on)
+        self._rules.fire(on, monomial)
+        return None if CONFLICT in on else frozenset(on)
 
     def _extend(self, budget: Budget, closure: Closure, variable: int) -> Closure | None:
-        on = set(closure)
-        self._fire(on, (variable,))
-        budget.spend(len(on))
-        return None if _CONFLICT in on else frozenset(on)
+        on, before = set(closure), self._rules.work
+        self._rules.fire(on, (variable,))
+        budget.spend(len(on) + (self._rules.work - before) // 4)
+        return None if CONFLICT in on else frozenset(on)
+
+    def _charged_signature(self, monomial: Iterable[int], budget: Budget) -> Closure | None:
+        before = self._rules.work
+        closure = self.signature(monomial)
+        budget.spend((self._rules.work - before) // 2)
+        return closure
 
     def search_leader(self, monomial: Monomial, budget: Budget) -> Monomial | None:
-        closure = self.signature(monomial)
+        closure = self._charged_signature(monomial, budget)
         if closure is None:
             return None
-        budget.spend(len(closure))
         # What no rule inside the closure can turn on is in every set with this closure.
-        rules = (rule for variable in closure for rule in self._rules_from(variable))
-        derivable = {head for body, head, _ in rules if closure.issuperset(body)}
+        derivable = self._rules.derivable_within(closure)
         essential = closure - derivable
         start = self.signature(essential)
         assert start is not None
@@ -131,8 +89,7 @@ class HornSolver(LeaderSolver):
         """Drop each variable that the others imply, the greatest first."""
         kept = {*essential, *optional}
         for variable in optional:
-            budget.spend(len(closure))
-            if self.signature(kept - {variable}) == closure:
+            if self._charged_signature(kept - {variable}, budget) == closure:
                 kept.remove(variable)
         return tuple(sorted(kept))
 
@@ -140,7 +97,7 @@ class HornSolver(LeaderSolver):
         def justify() -> Step:
             domains = self.presolved.domain_facts(sorted({*lead, *(leader or ())}))
             if leader is None:
-                return Step(CASES, domains + self._implications(lead, [_CONFLICT]))
+                return Step(CASES, domains + self._implications(lead, [CONFLICT]))
             both_ways = self._implications(lead, leader) + self._implications(leader, lead)
             return Step(CASES, domains + both_ways)
 
@@ -148,7 +105,7 @@ class HornSolver(LeaderSolver):
 
     def _implications(self, body: Monomial, heads: Iterable[int]) -> list[Fact]:
         """For each head outside the body, the clause that the body turns it on."""
-        fired = self._fire(set(), body)
+        fired = self._rules.fire(set(), body)
         facts, clauses = self.presolved.facts, []
         for head in heads:
             if head in body:
@@ -158,7 +115,7 @@ class HornSolver(LeaderSolver):
                 if rule_head in needed:
                     needed.update(rule_body)
                     used.append(fact)
-            scope = tuple(sorted({*needed.intersection(body), head} - {_CONFLICT}))
+            scope = tuple(sorted({*needed.intersection(body), head} - {CONFLICT}))
             claim = Clause(tuple(1 << self._off_and_on(x)[x == head] for x in scope))
             if len(used) == 1 and (facts.scopes[used[0]], facts.relations[used[0]]) == (
                 scope,

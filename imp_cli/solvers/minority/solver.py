@@ -17,10 +17,11 @@ from random import Random
 from imp_cli.algebra.gf2 import LinearSystem, bits_of
 from imp_cli.algebra.orders import Order
 from imp_cli.algebra.polynomial import Factored, Monomial, Polynomial, Rational, linear, ratio
+from imp_cli.csp.atoms import values_in
 from imp_cli.csp.facts import CASES, SIGNS, SUM, Fact, Step
-from imp_cli.csp.instance import Parity, Scope, values_in
 from imp_cli.csp.parts import Part
 from imp_cli.csp.presolve import Presolved
+from imp_cli.csp.relations import Parity, Scope
 from imp_cli.limits import Budget, Limits
 from imp_cli.solvers.common.leader_table import LeaderTable
 from imp_cli.solvers.common.leaders import LeaderSolver

@@ -186,11 +186,21 @@ HEAD = "variables: [x, y]\nrelations:\n  R: [[0, 1]]\nconstraints:\n  - R(x, y)\
         (HEAD + "  - x or y = 0", 6, "could bind before `or` or after it"),
         (HEAD + "  - x + y = 1\n    x", 6, "YAML has joined lines"),
         (HEAD + "  - not R(x, y)", 6, "must stand alone"),
-        (HEAD + "  - x -> y", 6, "there is no arrow"),
+        (HEAD + "  - x = y -> x", 6, "write `c = (a -> b)` or `(c = a) -> b`"),
+        (HEAD + "  - x <-> y <-> x", 6, "could be meant in two ways"),
         ("constraints:\n- x xnor y = 1", 2, "is no operator"),
         ("```yaml\n" + HEAD, 1, "Markdown fence"),
-        (HEAD + "  - x and y", 6, "there is no `and`"),
-        (HEAD + "  - 0 <= x <= 1", 6, "cannot be chained"),
+        (HEAD + "  - x = y and x", 6, "write `c = (a and b)` or `(c = a) and b`"),
+        (HEAD + "  - 0 <= x >= y", 6, "all rising or all falling"),
+        (HEAD + "  - x != y != 0", 6, "all rising or all falling"),
+        ("variables: {b: [0, 1], w: 0..5}\nconstraints:\n- b = 5", 3, "not in the domain {0, 1}"),
+        ("variables: {b: [0, 1], w: 0..5}\nconstraints:\n- b or w", 3, "take w to be 0 or 1"),
+        ("variables:\n  x: [0, 1]\n  c: [red, green]", 3, "number the values"),
+        ("variables: [a0..b9]", 1, "must differ only in numbers"),
+        ("variables: [a9..a0]", 1, "must ascend"),
+        ("variables: 1\ndomain: 5..0", 2, "must ascend"),
+        ("variables: [x[1], x[2]]", 1, "put a name with an index in quotes"),
+        ("variables: [x1..x3, x2]", 1, "listed twice"),
         (HEAD + "  - x/2 = 1 mod 3", 6, "whole coefficients"),
         (HEAD + "  - !x or y", 6, "as a tag"),
         (HEAD + "\t- x = 1", 6, "a tab indents this line"),
@@ -204,7 +214,7 @@ HEAD = "variables: [x, y]\nrelations:\n  R: [[0, 1]]\nconstraints:\n  - R(x, y)\
         ("variables:\n- x\n- x", 3, "listed twice"),
         ("variables: [x, 2y]", 1, "not a variable name"),
         ("variables: 1\ndomain: [1/2, 0.5]", 2, "1/2 twice"),
-        ("variables: 1\ndomain: [red]", 2, "expected a number"),
+        ("variables: 1\ndomain: [red]", 2, "number the values"),
         ("variables: 1\ndomain: []", 2, "at least one value"),
         ("variables: &a [*a]", 1, "no complete anchor"),
         ("domain: [0, 1, 2]\nconstraints:\n- x xor y = 1", 3, "add the constraint `x in {0, 1}`"),
@@ -237,3 +247,81 @@ def test_files_that_hold_no_instance(imp, file, content, cause):
     assert (status, out) == (2, "")
     assert "i.yaml" in err
     assert cause in err
+
+
+@pytest.mark.parametrize(
+    ("written", "meaning"),
+    [
+        ("a and not b", lambda a, b, c, x, y: a and not b),
+        ("a or b and c", lambda a, b, c, x, y: a or (b and c)),
+        ("a->b", lambda a, b, c, x, y: a <= b),
+        ("a -> b -> c", lambda a, b, c, x, y: not a or not b or c),
+        ("a and b => x = y", lambda a, b, c, x, y: not (a and b) or x == y),
+        ("a <-> b or c", lambda a, b, c, x, y: a == (b or c)),
+        ("a ↔ x > 0", lambda a, b, c, x, y: a == (x > 0)),
+        ("c = (a and b)", lambda a, b, c, x, y: c == (a and b)),
+        ("(a or b) != c", lambda a, b, c, x, y: c != (a or b)),
+        ("c = not a", lambda a, b, c, x, y: c != a),
+        ("c = not (a && b)", lambda a, b, c, x, y: c != (a and b)),
+        ("c = (x <= y)", lambda a, b, c, x, y: c == (x <= y)),
+        ("c = a xor (b and x = 1)", lambda a, b, c, x, y: c == a ^ (b and x == 1)),
+        ("not (a or b) xor c", lambda a, b, c, x, y: (not (a or b)) ^ c),
+        ("-1 <= x < y <= 2", lambda a, b, c, x, y: -1 <= x < y <= 2),
+        ("not 0 <= x <= 1", lambda a, b, c, x, y: not 0 <= x <= 1),
+        ("a = b = y", lambda a, b, c, x, y: a == b == y),
+        ("x in -1..1", lambda a, b, c, x, y: abs(x) < 2),
+        ("x not in {-2, 0..9}", lambda a, b, c, x, y: x == -1),
+        ("x + y in {0, 2..3}", lambda a, b, c, x, y: x + y in (0, 2, 3)),
+        ("abs(x - y) != 1", lambda a, b, c, x, y: abs(x - y) != 1),
+        ("y = min(x, 2a) + max(b, c, x)", lambda a, b, c, x, y: y == min(x, 2 * a) + max(b, c, x)),
+        ("abs(x)*y^2 > abs(abs(x) - y)", lambda a, b, c, x, y: abs(x) * y**2 > abs(abs(x) - y)),
+        (
+            "abs(x) + abs(y - 2) + abs(a - b) = 2",
+            lambda a, b, c, x, y: abs(x) + abs(y - 2) + abs(a - b) == 2,
+        ),
+        ("max(x, y) = a mod 2", lambda a, b, c, x, y: max(x, y) % 2 == a),
+        ("alldifferent(a, x, y)", lambda a, b, c, x, y: len({a, x, y}) == 3),
+        ("alldifferent(x, y, x)", lambda a, b, c, x, y: False),
+        ("not AllDifferent(a + 1, x, y - 1)", lambda a, b, c, x, y: len({a + 1, x, y - 1}) < 3),
+        ("sum(a, b, c) = y", lambda a, b, c, x, y: a + b + c == y),
+    ],
+)
+def test_logic_and_arithmetic_on_own_domains(written, meaning):
+    variables = {"a, b": None, "c": [0, 1], "x": "-2..2", "y": ["0..2", 3]}
+    loaded = helpers.session({"variables": variables, "constraints": [written]})
+    points = product(*[(0, 1)] * 3, range(-2, 3), range(4))
+    assert helpers.solutions(loaded) == {point for point in points if meaning(*point)}
+
+
+@pytest.mark.parametrize(
+    ("written", "names"),
+    [
+        ("[a0..a2, cin]", "a0 a1 a2 cin"),
+        ("x08..x10", "x08 x09 x10"),
+        ("['x[1..2][0..1]']", "x[1][0] x[1][1] x[2][0] x[2][1]"),
+        ("['x[1, 1]..x[2, 2]', 'y_{1,2}']", "x[1,1] x[1,2] x[2,1] x[2,2] y_{1,2}"),
+        ("[a, {b1..b2: 0..3}]", "a b1 b2"),
+    ],
+)
+def test_ranges_of_names(imp, file, written, names):
+    instance = file("i.yaml", f"variables: {written}")
+    assert helpers.session(instance.read_text()).instance.variables == names.split()
+    proof = imp("check", instance, "-e", "*".join(names.split()) + "^9").out
+    assert imp("verify", instance, "-", stdin=proof).status == 0
+
+
+def test_an_index_is_one_variable_however_it_is_spelt():
+    constraints = ["sum(x[i], i=1..2) = 1", "x1 = m[1][2]", "m[1,2] = m_{1,2}", "R(m[1, 2], x[2])"]
+    loaded = helpers.session({"relations": {"R": [[0, 1]]}, "constraints": constraints})
+    assert loaded.instance.variables == ["m[1][2]", "x1", "x[2]"]
+    assert helpers.solutions(loaded) == {(0, 0, 1)}
+
+
+def test_a_name_of_the_instance_keeps_its_meaning():
+    document = {
+        "domain": "0..2",
+        "variables": ["sum", "abs"],
+        "relations": {"alldifferent": [[2, 2], [1, 1]]},
+    }
+    constraints = ["alldifferent(sum, abs)", "sum(abs - 1) = abs(sum - 1)", "abs(sum) = 4"]
+    assert helpers.solutions(helpers.session(document | {"constraints": constraints})) == {(2, 2)}

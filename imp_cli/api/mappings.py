@@ -1,0 +1,43 @@
+"""An instance given as Python objects, as the text that the reader takes."""
+
+import json
+from collections.abc import Mapping
+from functools import partial
+
+from sympy.logic.boolalg import Boolean
+
+from imp_cli.errors import InputError
+from imp_cli.formats.polynomials.sympy_bridge import condition_text
+from imp_cli.limits import Limits
+
+
+def instance_text(instance: Mapping[str, object], limits: Limits) -> str:
+    try:
+        document = dict(instance)
+        variables = document.get("variables")
+        if isinstance(variables, Mapping):
+            document["variables"] = variables = {str(key): own for key, own in variables.items()}
+        for values in (
+            document.get("domain"),
+            *(variables.values() if isinstance(variables, dict) else ()),
+        ):
+            _refuse_rounded(values)
+        return json.dumps(document, default=partial(_plain, limits), indent=1)
+    except (TypeError, ValueError, RecursionError) as error:
+        raise InputError(f"an instance is text or a mapping of plain data: {error}") from None
+
+
+def _plain(limits: Limits, value: object) -> object:
+    if isinstance(value, range):
+        limits.require("domain", len(value[: limits.domain + 1]), "the domain has too many values")
+        return list(value)
+    if isinstance(value, Boolean) and not value.is_Symbol:
+        return condition_text(value)
+    return sorted(value, key=str) if isinstance(value, set | frozenset) else str(value)
+
+
+def _refuse_rounded(domain: object) -> None:
+    """The float 0.1 can stand for a tenth, but 1/3 has lost its value on the way."""
+    for value in domain if isinstance(domain, list | tuple | set | frozenset) else ():
+        if isinstance(value, float) and float(f"{value:.12g}") != value:
+            raise InputError(f"the domain value {value} is not exact; use a Fraction or text")

@@ -1,0 +1,85 @@
+"""MacKay's alist: a parity-check matrix, by columns and again by rows. The two must agree."""
+
+import re
+from functools import cache
+from itertools import islice
+
+from imp_cli.csp.instance import Citation, Instance
+from imp_cli.errors import InputError
+from imp_cli.formats.files.source import Source
+from imp_cli.formats.files.text import quoted
+from imp_cli.formats.instances.builder import ConstraintBuilder
+from imp_cli.limits import Limits
+
+
+class _Numbers:
+    def __init__(self, source: Source) -> None:
+        self._source = source
+        lines = enumerate(source.text.split("\n"), 1)
+        self._words = (
+            (number, word) for number, line in lines for word in line.partition("#")[0].split()
+        )
+        self.line = 1
+
+    def error(self, cause: str) -> InputError:
+        return InputError(cause, self._source.name, self.line)
+
+    def __iter__(self) -> "_Numbers":
+        return self
+
+    def __next__(self) -> int:
+        self.line, word = next(self._words)
+        if not re.fullmatch("[0-9]{1,18}", word):
+            raise self.error(f"expected a whole number, found {quoted(word)}")
+        return int(word)
+
+    def take(self, count: int, what: str, most: int | None = None) -> list[int]:
+        """With `most`, positions from 1 to that, and zeros among them are padding."""
+        numbers = list(islice(self if most is None else filter(None, self), count))
+        if len(numbers) < count:
+            raise self.error(f"the file ends within {what}")
+        if most is not None and (max(numbers, default=0) > most or len(set(numbers)) < count):
+            raise self.error(f"{what} must have {count} different positions from 1 to {most}")
+        return numbers
+
+
+def read(source: Source, limits: Limits) -> Instance:
+    numbers = _Numbers(source)
+    width, height, *heaviest = numbers.take(4, "the header")
+    if width > limits.variables:
+        raise limits.exceeded("variables", "too many variables").placed(source.name, 1)
+    weights = [
+        numbers.take(width, "the weights of the columns"),
+        numbers.take(height, "the weights of the rows"),
+    ]
+    if any(max(own, default=0) > most for own, most in zip(weights, heaviest)):
+        raise numbers.error(
+            "a weight is above the greatest that the header gives; only binary alist is read"
+        )
+    by_columns = {
+        (row, column)
+        for column, weight in enumerate(weights[0], 1)
+        for row in numbers.take(weight, f"column {column}", height)
+    }
+    rows, lines = [], []
+    for row, weight in enumerate(weights[1], 1):
+        rows.append(numbers.take(weight, f"row {row}", width))
+        lines.append(numbers.line)
+        if not by_columns.issuperset((row, column) for column in rows[-1]):
+            raise numbers.error(f"row {row} has an entry that its column lacks")
+    if len(by_columns) != sum(weights[1]):
+        raise numbers.error("the columns have entries that the rows lack")
+    if any(numbers):
+        raise numbers.error("there are more numbers than the header announces")
+    builder = ConstraintBuilder((0, 1), limits)
+    checks = [builder.parity([2 * column - 1 for column in row], 0) for row in rows]
+    return Instance(
+        [f"x{i}" for i in range(1, width + 1)],
+        (0, 1),
+        [scope for scope, _ in checks],
+        [relation for _, relation in checks],
+        source.name,
+        citations=cache(
+            lambda: [Citation(line, " ".join(map(str, row))) for line, row in zip(lines, rows)]
+        ),
+    )

@@ -1,0 +1,313 @@
+"""Comparisons of expressions that may hold more than polynomials do.
+
+A maximum, a choice between values, or a product too long to expand gets a *stand-in*: a variable
+beyond the instance's own. A comparison then takes its stand-ins out, one at a time.
+"""
+
+from collections.abc import Sequence
+from itertools import combinations, product
+from math import prod
+from typing import NamedTuple
+
+from imp_cli.algebra.polynomial import (
+    Polynomial,
+    Rational,
+    add_multiple,
+    add_product,
+    add_term,
+    constant,
+    degree,
+    multiply,
+)
+from imp_cli.csp.atoms import (
+    atom,
+    count_of,
+    factor_at,
+    scope_of,
+    values_in,
+    variable_of,
+    without_atoms,
+)
+from imp_cli.csp.negation import below_zero
+from imp_cli.csp.relations import (
+    NONNEGATIVE,
+    NONZERO,
+    ZERO,
+    Clause,
+    Comparison,
+    Constraint,
+    Distinct,
+    Parity,
+    compared,
+    normalised,
+)
+from imp_cli.errors import InputError
+from imp_cli.formats.instances.builder import ConstraintBuilder
+from imp_cli.formats.instances.logic import Logic
+from imp_cli.limits import Budget
+
+OPERATORS = ("=", "!=", "<", "<=", ">", ">=")
+
+_FIRST_STAND_IN = 1 << 40
+# Each stand-in doubles the cases. From this many on, those on few rows are written in atoms.
+_MANY, _FEW_ROWS = 3, 1024
+
+
+class _Maximum(NamedTuple):
+    arguments: list[Polynomial]
+
+
+class _Product(NamedTuple):
+    factors: list[Polynomial]
+
+
+class _Choice(NamedTuple):
+    """Exactly one of the conditions holds."""
+
+    cases: list[tuple[Constraint, Polynomial]]
+
+
+def scaled(polynomial: Polynomial, factor: Rational) -> Polynomial:
+    return {m: c * factor for m, c in polynomial.items()} if factor else {}
+
+
+def difference(left: Polynomial, right: Polynomial) -> Polynomial:
+    total = dict(left)
+    add_multiple(total, right, -1)
+    return total
+
+
+def lone_variable(polynomial: Polynomial) -> int | None:
+    """The variable, if the polynomial is just that."""
+    if len(polynomial) != 1:
+        return None
+    ((monomial, coefficient),) = polynomial.items()
+    is_lone = coefficient == 1 and len(monomial) == 1 and 0 <= monomial[0] < _FIRST_STAND_IN
+    return monomial[0] if is_lone else None
+
+
+class Arithmetic(Logic):
+    def __init__(self, builder: ConstraintBuilder, budget: Budget) -> None:
+        super().__init__(builder, budget)
+        self._stand_ins: list[_Maximum | _Product | _Choice] = []
+
+    def _stand_in(self, meaning: _Maximum | _Product | _Choice) -> Polynomial:
+        self._stand_ins.append(meaning)
+        return {(_FIRST_STAND_IN + len(self._stand_ins) - 1,): 1}
+
+    def maximum(self, arguments: list[Polynomial]) -> Polynomial:
+        if not any(map(degree, arguments)):
+            return dict(max(arguments, key=lambda constant: constant.get((), 0)))
+        return self._stand_in(_Maximum(arguments))
+
+    def minimum(self, arguments: list[Polynomial]) -> Polynomial:
+        return scaled(self.maximum([scaled(argument, -1) for argument in arguments]), -1)
+
+    def absolute(self, argument: Polynomial) -> Polynomial:
+        return self.maximum([argument, scaled(argument, -1)])
+
+    def long_product(self, factors: list[Polynomial]) -> Polynomial:
+        return self._stand_in(_Product(factors))
+
+    def choice(self, condition: Constraint, then: Polynomial, otherwise: Polynomial) -> Polynomial:
+        scope, relation = self.simplified(condition)
+        if len(scope) == 1 and isinstance(relation, Clause):
+            is_true = count_of(scope, [relation.masks[0] & self.builder.mask_of(scope[0])])
+            total = dict(otherwise)
+            add_product(total, is_true, difference(then, otherwise))
+            return total
+        return self._stand_in(_Choice([(condition, then), (self.negation(condition), otherwise)]))
+
+    def all_different(self, terms: Sequence[Polynomial]) -> Constraint:
+        variables = [x for x in map(lone_variable, terms) if x is not None]
+        if len(variables) == len(terms):
+            return normalised(variables, Distinct(len(variables)))
+        self.budget.spend(len(terms) ** 2)
+        return self.all_of(
+            self.comparison(difference(*pair), "!=") for pair in combinations(terms, 2)
+        )
+
+    def polynomial(self, expression: Polynomial) -> Polynomial:
+        """The expression, which must need no cases."""
+        while found := self._stand_ins_of(expression):
+            meaning = self._meaning(found[-1])
+            if not isinstance(meaning, _Product):
+                raise InputError("this is not a polynomial: it has a maximum or a condition")
+            expression = self._substituted(expression, found[-1], self.expanded(meaning.factors))
+        return without_atoms(expression, self.builder.mask_of, self.builder.domain, self.budget)
+
+    def comparison(
+        self, left_less_right: Polynomial, operator: str, modulus: int = 0
+    ) -> Constraint:
+        p = left_less_right
+        if operator in ("<", "<="):
+            p, operator = scaled(p, -1), operator.replace("<", ">")
+        if found := self._stand_ins_of(p):
+            return self._without_stand_in(p, operator, modulus, found)
+        domain = self.builder.domain
+        if operator == ">":
+            p, operator = below_zero(scaled(p, -1), domain), NONNEGATIVE
+        if modulus:
+            self._require_whole(p)
+        if modulus == 2 and degree(p) <= 1:
+            p = {m: c for m, c in p.items() if c % 2}
+            if operator == NONZERO:
+                add_term(p, (), 1)
+            return self.settled_parity(compared(p, ZERO, domain, 2), set())
+        return self.simplified(compared(p, operator, domain, modulus))
+
+    def settled_parity(self, condition: Constraint, confined: set[int]) -> Constraint:
+        """A linear equation mod 2 is a parity equation once its variables are kept to 0 and 1."""
+        scope, relation = condition
+        if (
+            not isinstance(relation, Comparison)
+            or relation.modulus != 2
+            or relation.operator != ZERO
+        ):
+            return condition
+        builder, p = self.builder, dict(relation.terms)
+        if any(len(m) > 1 or (m and m[0] < 0) for m in p) or not {0, 1} <= set(builder.domain):
+            return condition
+        if not builder.is_boolean and not all(
+            x in confined or set(builder.values_of(x)) <= {0, 1} for x in scope
+        ):
+            return condition
+        return scope, Parity((builder.index_of(1),) * len(scope), int(p.get((), 0) % 2))
+
+    def _require_whole(self, p: Polynomial) -> None:
+        masks = set(map(self.builder.mask_of, scope_of(p)))
+        values = [self.builder.domain[value] for mask in masks for value in values_in(mask)]
+        if any(number.denominator != 1 for number in (*p.values(), *values)):
+            raise InputError("`mod` needs whole coefficients and a domain of whole numbers")
+
+    def _meaning(self, factor: int) -> _Maximum | _Product | _Choice | None:
+        return self._stand_ins[factor - _FIRST_STAND_IN] if factor >= _FIRST_STAND_IN else None
+
+    def _stand_ins_of(self, p: Polynomial) -> list[int]:
+        if not self._stand_ins:
+            return []
+        return sorted({f for monomial in p for f in monomial if f >= _FIRST_STAND_IN})
+
+    def _without_stand_in(
+        self, p: Polynomial, operator: str, modulus: int, found: list[int]
+    ) -> Constraint:
+        for factor in found if len(found) >= _MANY else ():
+            if (in_atoms := self._in_atoms(factor)) is not None:
+                p = self._substituted(p, factor, in_atoms)
+        if not (found := self._stand_ins_of(p)):
+            return self.comparison(p, operator, modulus)
+        if len(found) > 30:
+            self.budget.spend(self.budget.left + 1)
+        last, meaning = found[-1], self._meaning(found[-1])
+
+        def given(value: Polynomial, how: str = operator) -> Constraint:
+            return self.comparison(self._substituted(p, last, value), how, modulus)
+
+        is_linear = not modulus and all(last not in m or len(m) == 1 for m in p)
+        if isinstance(meaning, _Product):
+            is_alone = is_linear and p.keys() <= {(), (last,)}
+            special = (
+                self._compared_product(meaning.factors, p, last, operator) if is_alone else None
+            )
+            return special or given(self.expanded(meaning.factors))
+        if isinstance(meaning, _Maximum) and is_linear:
+            if operator == NONZERO:
+                return self.negation(self.comparison(p, ZERO))
+            if operator == ZERO:
+                return self.all_of([self.comparison(p, ">="), self.comparison(p, "<=")])
+            return (self.any_of if p[last,] > 0 else self.all_of)(map(given, meaning.arguments))
+        assert meaning is not None
+        return self.any_of(
+            self.all_of([when, given(value)]) for when, value in self._cases(meaning)
+        )
+
+    def _cases(self, meaning: _Maximum | _Choice) -> list[tuple[Constraint, Polynomial]]:
+        if isinstance(meaning, _Choice):
+            return meaning.cases
+        self.budget.spend(len(meaning.arguments) ** 2)
+        return [
+            (
+                self.all_of(
+                    self.comparison(difference(one, other), ">=") for other in meaning.arguments
+                ),
+                one,
+            )
+            for one in meaning.arguments
+        ]
+
+    def _compared_product(
+        self, factors: list[Polynomial], p: Polynomial, stand_in: int, operator: str
+    ) -> Constraint | None:
+        """c·Π factors + d against 0: by the factors that are 0, or by those that are negative."""
+        if () not in p and operator in (ZERO, NONZERO):
+            gather = self.any_of if operator == ZERO else self.all_of
+            return gather(self.comparison(factor, operator) for factor in factors)
+        size, negative = p[stand_in,], []
+        for factor in factors:
+            scope = scope_of(factor)
+            if len(scope) > 1 or self._stand_ins_of(factor):
+                return None
+            sizes = {max(value, -value) for _, value in self._values(factor, scope)}
+            if len(sizes) > 1:
+                return None
+            size *= sizes.pop()
+            negative.append(self.comparison(factor, "<"))
+        even, odd = (self.comparison(constant(p.get((), 0) + s), operator) for s in (size, -size))
+        return even if even == odd else self.odd(negative, int(even == self.truth(True)))
+
+    def _values(self, p: Polynomial, scope: Sequence[int]) -> list[tuple[dict[int, int], Rational]]:
+        domain = self.builder.domain
+        rows = product(*(values_in(self.builder.mask_of(x)) for x in scope))
+        return [
+            (
+                at,
+                sum(
+                    c * prod(factor_at(f, at[variable_of(f)], domain) for f in m)
+                    for m, c in p.items()
+                ),
+            )
+            for at in (dict(zip(scope, row)) for row in rows)
+        ]
+
+    def _in_atoms(self, stand_in: int) -> Polynomial | None:
+        """A stand-in as a sum over its few rows."""
+        meaning = self._meaning(stand_in)
+        if isinstance(meaning, _Choice):
+            conditions, arguments = [c for c, _ in meaning.cases], [v for _, v in meaning.cases]
+        elif isinstance(meaning, _Maximum):
+            conditions, arguments = [], meaning.arguments
+        else:
+            return None
+        scope = sorted(
+            {*scope_of(m for a in arguments for m in a), *(x for c in conditions for x in c[0])}
+        )
+        rows = prod(self.builder.mask_of(x).bit_count() for x in scope[:64])
+        if rows > _FEW_ROWS or any(map(self._stand_ins_of, arguments)):
+            return None
+        self.budget.spend(rows)
+        total: Polynomial = {}
+        for options in zip(*(self._values(argument, scope) for argument in arguments)):
+            at = options[0][0]
+            holding = [relation.holds(tuple([at[x] for x in own])) for own, relation in conditions]
+            value = options[holding.index(True)][1] if holding else max(v for _, v in options)
+            add_term(total, tuple(sorted(map(atom, at, at.values()))), value)
+        return total
+
+    def expanded(self, factors: list[Polynomial]) -> Polynomial:
+        total: Polynomial = {(): 1}
+        for factor in factors:
+            self.budget.spend(len(total) * len(factor))
+            total = multiply(total, factor)
+        return total
+
+    def _substituted(self, p: Polynomial, stand_in: int, value: Polynomial) -> Polynomial:
+        self.budget.spend(len(p) // 8 + 1)
+        total: Polynomial = {}
+        for monomial, coefficient in p.items():
+            if stand_in not in monomial:
+                add_term(total, monomial, coefficient)
+                continue
+            rest = tuple(f for f in monomial if f != stand_in)
+            powers = [value] * (len(monomial) - len(rest))
+            add_multiple(total, self.expanded([{rest: coefficient}, *powers]))
+        return total

@@ -1,0 +1,1 @@
+"""XCSP3: integer variables, a core of its constraints, and one objective."""

@@ -1,0 +1,167 @@
+"""An XCSP3 file as an instance. Each constraint element, or each <args> of a group, is one."""
+
+import re
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import cache
+
+from imp_cli.algebra.polynomial import Polynomial
+from imp_cli.csp.instance import MAX, MIN, Citation, Instance, Objective
+from imp_cli.errors import ImpError, InputError
+from imp_cli.formats.files.source import Source
+from imp_cli.formats.files.text import quoted
+from imp_cli.formats.instances.arithmetic import Arithmetic
+from imp_cli.formats.instances.builder import ConstraintBuilder
+from imp_cli.formats.instances.domains import united
+from imp_cli.formats.instances.xcsp3.constraints import Constraints
+from imp_cli.formats.instances.xcsp3.elements import Element, parse_xml
+from imp_cli.formats.instances.xcsp3.variables import Variables
+from imp_cli.limits import Budget, Limits
+
+_SENSES = {"minimize": MIN, "maximize": MAX}
+
+
+def read(source: Source, limits: Limits) -> Instance:
+    return _Reader(source, limits).instance(parse_xml(source))
+
+
+class _Reader:
+    def __init__(self, source: Source, limits: Limits) -> None:
+        self._source = source
+        self._limits = limits
+        self._variables = Variables(limits)
+
+    @contextmanager
+    def _at(self, element: Element) -> Iterator[None]:
+        try:
+            yield
+        except ImpError as error:
+            raise error.placed(self._source.name, element.line) from None
+
+    def instance(self, root: Element) -> Instance:
+        with self._at(root):
+            kind = root.attributes.get("type", "CSP")
+            if root.tag != "instance" or root.attributes.get("format") != "XCSP3":
+                raise InputError('expected <instance format="XCSP3">; imp reads no other XML')
+            if kind not in ("CSP", "COP"):
+                raise InputError(f"imp reads instances of type CSP and COP, not {quoted(kind)}")
+            # Annotations advise a search, and never change the solutions.
+            root.require_only(
+                ("variables", "constraints", "objectives", "annotations"), ("format", "type")
+            )
+        for element in self._section(root, "variables"):
+            with self._at(element):
+                self._variables.declare(element)
+        with self._at(root):
+            domain, masks = united(list(self._variables.domains.values()), self._limits)
+            if not domain:
+                raise InputError("the instance has no variable")
+        budget = Budget(
+            self._limits, "terms", "expanding the constraints", 64 * len(self._source.text)
+        )
+        logic = Arithmetic(ConstraintBuilder(domain, self._limits, masks), budget)
+        reader = Constraints(self._variables, logic)
+        elements = list(self._flattened(self._section(root, "constraints"), budget))
+        constraints = []
+        for element in elements:
+            with self._at(element):
+                constraints.append(reader.read(element))
+        return Instance(
+            list(self._variables.domains),
+            domain,
+            [scope for scope, _ in constraints],
+            [relation for _, relation in constraints],
+            self._source.name,
+            citations=cache(lambda: [Citation(each.line, each.shown()) for each in elements]),
+            own_masks=masks,
+            objective=self._objective(self._section(root, "objectives"), reader, logic),
+        )
+
+    def _section(self, root: Element, tag: str) -> list[Element]:
+        return [
+            child
+            for section in root.children
+            if section.tag == tag
+            for child in self._children(section)
+        ]
+
+    def _children(self, element: Element) -> list[Element]:
+        with self._at(element):
+            element.require_only([child.tag for child in element.children])
+            if element.text.strip():
+                raise InputError(
+                    f"<{element.tag}> has the stray text {quoted(element.text.strip())}"
+                )
+        return element.children
+
+    def _flattened(self, elements: list[Element], budget: Budget) -> Iterator[Element]:
+        for element in elements:
+            if element.tag == "block":
+                yield from self._flattened(self._children(element), budget)
+            elif element.tag == "group":
+                template, *calls = self._children(element) or [element]
+                for call in calls or [element]:
+                    with self._at(call):
+                        if call.tag != "args":
+                            raise InputError("a <group> is one constraint and then its <args>")
+                        call.require_only()
+                        arguments = self._variables.items(call.text)
+                        budget.spend(len(arguments) // 8)
+                        filled = _filled(template, arguments)
+                    yield replace(filled, line=call.line)
+            else:
+                yield element
+
+    def _objective(
+        self, elements: list[Element], reader: Constraints, logic: Arithmetic
+    ) -> Objective | None:
+        if not elements:
+            return None
+        element = elements[-1]
+        with self._at(element):
+            kind = element.attributes.get("type", "expression")
+            if len(elements) > 1:
+                raise InputError("imp does not read several <objectives>")
+            if element.tag not in _SENSES or kind not in ("expression", "sum"):
+                raise InputError(
+                    f"imp does not read <{element.tag}> of type {quoted(kind)}; "
+                    "it reads a sum or an expression"
+                )
+            element.require_only(("list", "coeffs") * (kind == "sum"), ("type",))
+            goal = (
+                reader.weighted_sum(element) if kind == "sum" else reader.expression(element.text)
+            )
+
+        def polynomial() -> Polynomial:
+            with self._at(element):
+                return logic.polynomial(goal)
+
+        return Objective(_SENSES[element.tag], polynomial)
+
+
+def _filled(template: Element, arguments: list[str]) -> Element:
+    """%0, %1, … are the arguments, and %... is all after the last of those that is used."""
+    texts = [template.text, *(child.text for child in template.children)]
+    used = 1 + max(
+        (int(n) for text in texts if "%" in text for n in re.findall("%([0-9]{1,9})", text)),
+        default=-1,
+    )
+    if used > len(arguments) or (
+        used < len(arguments) and not any("%..." in text for text in texts)
+    ):
+        raise InputError(f"<args> has {len(arguments)} items where {used} are expected")
+
+    def argument(match: re.Match[str]) -> str:
+        if match[1] != "...":
+            return arguments[int(match[1])]
+        is_in_call = match.string.count("(", 0, match.start()) > match.string.count(
+            ")", 0, match.start()
+        )
+        return ("," if is_in_call else " ").join(arguments[used:])
+
+    own, *inner = (
+        re.sub(r"%([0-9]{1,9}|\.\.\.)", argument, text) if "%" in text else text for text in texts
+    )
+    children = [replace(child, text=text) for child, text in zip(template.children, inner)]
+    return replace(template, text=own, children=children)

@@ -1,0 +1,214 @@
+"""A comparison as a circuit that adds its terms up in binary.
+
+Every gate has an equation that gives it in earlier ones. Putting these in, from the outputs back,
+shows that the outputs spell the polynomial's value.
+"""
+
+from collections import defaultdict, deque
+from collections.abc import Callable, Iterator, Mapping
+from functools import cache, partial
+from itertools import combinations, product
+from math import lcm, prod
+from operator import mul
+
+from imp_cli.algebra import polynomial as algebra
+from imp_cli.algebra.polynomial import Polynomial, Rational, add_multiple, add_product, constant
+from imp_cli.csp.atoms import atom, common_measure, count_of, factor_at, variable_of
+from imp_cli.csp.bounds import separated, shares_of
+from imp_cli.csp.facts import CASES, COMBINE, Fact, Step
+from imp_cli.csp.relations import NONNEGATIVE, ZERO, Comparison, Scope, compared
+from imp_cli.limits import Budget
+from imp_cli.solvers.hard.sat.cnf import Cnf
+
+# Weights of conjunctions of literals. The empty one is the constant.
+Weights = dict[tuple[int, ...], Rational]
+
+
+class Adders:
+    def __init__(self, cnf: Cnf) -> None:
+        self._cnf = cnf
+        self._facts = cnf.presolved.facts
+        self._domain = cnf.presolved.instance.domain
+        self._conjunctions: dict[tuple[int, ...], int] = {}
+        # For a gate: its equation, in which its atom has the coefficient 1.
+        self._equations: dict[int, Callable[[], Fact]] = {}
+
+    def clauses(
+        self, scope: Scope, comparison: Comparison
+    ) -> tuple[list[list[int]], Callable[[Fact], list[Fact]]]:
+        """Clauses on the outputs that say the comparison, and their premises given its fact."""
+        weights = self._weights(scope, comparison)
+        scale = lcm(*{weight.denominator for weight in weights.values()})
+        modulus, offset = comparison.modulus * scale, int(weights.pop((), 0) * scale)
+        columns: dict[int, deque[int]] = defaultdict(deque)
+        for literals, rational in weights.items():
+            weight, literal = int(rational * scale), self._conjunction(literals)
+            if weight < 0:
+                offset, weight, literal = offset + weight, -weight, -literal
+            weight = weight % modulus if modulus else weight
+            for bit in range(weight.bit_length()):
+                columns[bit] += [literal] * (weight >> bit & 1)
+        outputs = self._added(columns)
+
+        def premises(source: Fact) -> list[Fact]:
+            total = constant(offset)
+            for bit, literal in outputs:
+                add_multiple(total, self._cnf.as_polynomial(literal), 1 << bit)
+            total = {m: algebra.ratio(c, scale) for m, c in total.items()}
+            return [self._restated(total, scope, comparison, source)]
+
+        return list(_against(outputs, offset, comparison.operator, modulus)), cache(premises)
+
+    def _weights(self, scope: Scope, comparison: Comparison) -> Weights:
+        masks = self._cnf.presolved.masks_of(scope)
+        offset, _, products = separated(comparison)
+        total: Weights = {(): offset}
+        for variable, share in zip(scope, shares_of(comparison, masks)):
+            add_multiple(total, self._in_bits(variable, share))
+        budget = Budget(self._cnf.presolved.limits, "terms", "encoding a product")
+        for monomial, coefficient in products:
+            term: Weights = {(): coefficient}
+            for position in sorted(set(map(variable_of, monomial))):
+                own = [factor for factor in monomial if variable_of(factor) == position]
+                values = self._cnf.literals[scope[position]]
+                share = {v: prod([factor_at(f, v, self._domain) for f in own]) for v in values}
+                term = algebra.multiply(term, self._in_bits(scope[position], share))
+                budget.spend(len(term))
+            add_multiple(total, term)
+        return total
+
+    def _in_bits(self, variable: int, share: Mapping[int, Rational]) -> Weights:
+        """A function of one variable, as its least value and the bits of what it adds."""
+        least = min(share.values())
+        unit = common_measure(value - least for value in share.values())
+        counts = {v: int((value - least) // unit) for v, value in share.items()}
+        weights = constant(least)
+        for bit in range(max(counts.values()).bit_length()):
+            if mask := sum(1 << v for v, count in counts.items() if count >> bit & 1):
+                literal = self._cnf.subset(variable, mask)
+                if literal in self._cnf.definitions and literal not in self._equations:
+                    self._define(literal, partial(count_of, [variable], [mask]), [literal])
+                algebra.add_term(weights, (literal,), unit * (1 << bit))
+        return weights
+
+    def _conjunction(self, literals: tuple[int, ...]) -> int:
+        if len(literals) == 1:
+            return literals[0]
+        if literals not in self._conjunctions:
+            cnf = self._cnf
+            gate = self._conjunctions[literals] = cnf.gate(
+                lambda: self._at_least(literals, len(literals))
+            )
+            source = cnf.by_definition(gate)
+            for clause in (
+                [gate, *(-literal for literal in literals)],
+                *([-gate, each] for each in literals),
+            ):
+                cnf.add(clause, source)
+            self._define(gate, lambda: algebra.product(map(cnf.as_polynomial, literals)), [gate])
+        return self._conjunctions[literals]
+
+    def _added(self, columns: dict[int, deque[int]]) -> list[tuple[int, int]]:
+        """Add up each column until it has one literal. Gives these with their bits."""
+        outputs, bit = [], 0
+        while columns:
+            column = columns.pop(bit, deque())
+            while len(column) > 1:
+                low, carry = self._adder(
+                    tuple(column.popleft() for _ in range(min(3, len(column))))
+                )
+                column.append(low)
+                columns[bit + 1].append(carry)
+            outputs += [(bit, literal) for literal in column]
+            bit += 1
+        return outputs
+
+    def _adder(self, inputs: tuple[int, ...]) -> tuple[int, int]:
+        cnf = self._cnf
+        carry = cnf.gate(lambda: self._at_least(inputs, 2))
+        low = cnf.gate(lambda: compared(self._count(inputs, -1), ZERO, self._domain, 2))
+
+        def value() -> Polynomial:
+            total = self._count(inputs, 0)
+            add_multiple(total, cnf.as_polynomial(carry), -2)
+            return total
+
+        self._define(low, value, [carry, low])
+        clauses = [[-a, -b, carry] for a, b in combinations(inputs, 2)]
+        clauses += [[*rest, -carry] for rest in combinations(inputs, len(inputs) - 1)]
+        for signs in product((1, -1), repeat=len(inputs)):
+            clauses.append([*map(mul, signs, inputs), low if signs.count(-1) % 2 else -low])
+        clauses += [[low, carry, -each] for each in inputs]
+        clauses += [[-low, -carry, each] for each in inputs] if inputs[2:] else [[-low, -carry]]
+
+        def source() -> list[Fact]:
+            return [self._equations[low]()]
+
+        for clause in clauses:
+            cnf.add(clause, source)
+        return low, carry
+
+    def _count(self, literals: tuple[int, ...], offset: int) -> Polynomial:
+        total = constant(offset)
+        for literal in literals:
+            add_multiple(total, self._cnf.as_polynomial(literal))
+        return total
+
+    def _at_least(self, literals: tuple[int, ...], count: int) -> tuple[Scope, Comparison]:
+        return compared(self._count(literals, -count), NONNEGATIVE, self._domain)
+
+    def _define(self, gate: int, value: Callable[[], Polynomial], gates: list[int]) -> None:
+        def equation() -> Fact:
+            p = self._cnf.as_polynomial(gate)
+            add_multiple(p, value(), -1)
+            premises = [self._cnf.definitions[each]() for each in gates]
+            return self._facts.add(compared(p, ZERO, self._domain), Step(CASES, premises))
+
+        self._equations[gate] = cache(equation)
+
+    def _restated(
+        self, total: Polynomial, scope: Scope, comparison: Comparison, source: Fact
+    ) -> Fact:
+        """The comparison, with the outputs' sum in place of its polynomial."""
+        rest = dict(total)
+        premises, multipliers = [source], [constant(1)]
+        has_products = bool(separated(comparison).products)
+        for gate in sorted(self._equations, reverse=True):
+            factor = atom(*self._cnf.atoms[gate])
+            monomials = [m for m in rest if factor in m] if has_products else [(factor,)]
+            if multiplier := {
+                tuple(f for f in m if f != factor): rest[m] for m in monomials if m in rest
+            }:
+                premises.append(self._equations[gate]())
+                multipliers.append(multiplier)
+                own, equation = self._facts.constraint(premises[-1])
+                assert isinstance(equation, Comparison)
+                add_product(rest, equation.on(own), {m: -c for m, c in multiplier.items()})
+        claim = compared(total, comparison.operator, self._domain, comparison.modulus)
+        reasons = self._cnf.presolved.domain_facts(scope)
+        return self._facts.add(claim, Step(COMBINE, reasons + premises, multipliers))
+
+
+def _against(
+    outputs: list[tuple[int, int]], offset: int, operator: str, modulus: int
+) -> Iterator[list[int]]:
+    """A clause against each shortest choice of the highest bits that leaves no value allowed."""
+    below = [0]
+    for bit, _ in outputs:
+        below.append(below[-1] + (1 << bit))
+    waiting: list[tuple[int, list[int]]] = [(offset, [])]
+    while waiting:
+        low, clause = waiting.pop()
+        high = low + below[len(outputs) - len(clause)]
+        has_zero = low <= high - high % modulus if modulus else low <= 0 <= high
+        if operator == NONNEGATIVE:
+            some, every = high >= 0, low >= 0
+        elif operator == ZERO:
+            some, every = has_zero, has_zero and low == high
+        else:
+            some, every = not has_zero or low < high, not has_zero
+        if not some:
+            yield clause
+        elif not every:
+            bit, literal = outputs[-1 - len(clause)]
+            waiting += [(low, [*clause, literal]), (low + (1 << bit), [*clause, -literal])]

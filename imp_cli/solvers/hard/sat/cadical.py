@@ -1,0 +1,150 @@
+"""CaDiCaL, through the optional package python-sat.
+
+A call holds the interpreter, so neither Ctrl-C nor the timeout can reach it, and python-sat's own
+answer to Ctrl-C leaves the solver broken. So only short calls run here, with that answer turned
+off. A long one runs whole in a child process, since cutting it into slices would ruin its search.
+"""
+
+import io
+import os
+import pickle
+import signal
+import socket
+import tempfile
+import warnings
+from collections.abc import Callable, Iterable, Sequence
+from contextlib import suppress
+from typing import IO, Any, NamedTuple, TypeVar
+
+from imp_cli.errors import UndecidedError
+
+T = TypeVar("T")
+
+# A model; or False, for none; or None, where the conflicts ran out.
+Answer = list[int] | bool | None
+
+
+def is_installed() -> bool:
+    try:
+        import pysat.solvers  # noqa: F401
+    except ImportError:
+        return False
+    return True
+
+
+class Cadical:
+    def __init__(
+        self, clauses: Iterable[list[int]], variables: int, proof: IO[bytes] | None = None
+    ) -> None:
+        import pysolvers
+        from pysat.solvers import Cadical195
+
+        self._library = pysolvers
+        self._solver: Any = Cadical195()
+        self._variables = variables
+        if proof is not None:
+            self._solver.configure({"lrat": 1, "binary": 0})
+            self._solver.prfile = proof
+            self._solver.prfp = pysolvers.cadical195_tracepr(self._solver.cadical, proof)
+        self.add(clauses)
+
+    def add(self, clauses: Iterable[list[int]]) -> None:
+        add, handle = self._library.cadical195_add_cl, self._solver.cadical
+        for clause in clauses:
+            add(handle, clause)
+
+    def solve(self, assumptions: Sequence[int], conflicts: int) -> Answer:
+        self._solver.conf_budget(min(conflicts, 2**31 - 1))
+        status = self._library.cadical195_solve_lim(self._solver.cadical, assumptions, False)
+        if status <= 0:
+            return False if status else None
+        model: list[int] = self._library.cadical195_model(self._solver.cadical) or []
+        # The model ends at the last variable that some clause has.
+        return model + list(range(-len(model) - 1, -self._variables - 1, -1))
+
+    def failed(self, assumptions: Sequence[int]) -> list[int]:
+        """Those of the last call's assumptions that suffice for its conflict."""
+        return list(self._library.cadical195_core(self._solver.cadical, assumptions) or ())
+
+    def prefer(self, literals: Sequence[int]) -> None:
+        self._solver.set_phases(literals)
+
+
+class Traced(NamedTuple):
+    answers: list[Answer]
+    proof: bytes
+
+
+def solve_with_proof(
+    clauses: Sequence[list[int]], variables: int, calls: Sequence[list[int]], conflicts: int
+) -> Traced:
+    """Solve afresh under each list of assumptions, until one is not refuted. The proof is LRAT."""
+    try:
+        with tempfile.TemporaryFile(buffering=0) as file:
+
+            def work() -> list[Answer]:
+                # The solver closes the file that it is given.
+                own = io.FileIO(os.dup(file.fileno()), "w")
+                solver, answers = Cadical(clauses, variables, own), list[Answer]()
+                for assumptions in calls:
+                    answers.append(solver.solve(assumptions, conflicts))
+                    if answers[-1] is not False:
+                        break
+                return answers
+
+            answers = _in_child(work)
+            if False not in answers:
+                return Traced(answers, b"")
+            # CaDiCaL does not report a write that fails. One more fails in the same way.
+            file.seek(0, os.SEEK_END)
+            file.write(b"\n")
+            file.seek(0)
+            return Traced(answers, file.readall())
+    except OSError as error:
+        raise UndecidedError(
+            f"the SAT solver's temporary proof file cannot be written: {error.strerror or error}"
+        ) from None
+
+
+def _in_child(work: Callable[[], T]) -> T:
+    if not hasattr(os, "fork"):
+        return work()
+    ours, theirs = socket.socketpair()
+    with ours, theirs:
+        with warnings.catch_warnings():
+            # Other threads do no harm: the child only runs the solver.
+            warnings.simplefilter("ignore", DeprecationWarning)
+            child = os.fork()
+        if not child:
+            try:
+                ours.close()
+                _end_with_parent(theirs)
+                answer = pickle.dumps(work())
+                # Room in the socket's buffer raises that signal too.
+                signal.signal(signal.SIGIO, signal.SIG_IGN)
+                theirs.sendall(answer)
+            finally:
+                os._exit(0)
+        try:
+            theirs.close()
+            with ours.makefile("rb") as stream:
+                result: T = pickle.load(stream)
+        except (EOFError, pickle.UnpicklingError):
+            raise UndecidedError(
+                "the SAT solver's process ended early; it may have run out of memory"
+            ) from None
+        finally:
+            with suppress(ProcessLookupError, ChildProcessError):
+                os.kill(child, signal.SIGKILL)
+                os.waitpid(child, 0)
+    return result
+
+
+def _end_with_parent(lifeline: socket.socket) -> None:
+    """The closing of the other end raises SIGIO, which ends this process even inside the solver."""
+    import fcntl
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGIO, signal.SIG_DFL)
+    fcntl.fcntl(lifeline, fcntl.F_SETOWN, os.getpid())
+    fcntl.fcntl(lifeline, fcntl.F_SETFL, fcntl.fcntl(lifeline, fcntl.F_GETFL) | os.O_ASYNC)

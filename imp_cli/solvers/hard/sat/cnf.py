@@ -1,0 +1,109 @@
+"""Clauses on atoms x = a, each with the facts that it follows from by `cases`."""
+
+from collections.abc import Callable, Iterable, Sequence
+from functools import cache
+from itertools import combinations
+
+from imp_cli.algebra.polynomial import Polynomial
+from imp_cli.csp.atoms import atom, values_in
+from imp_cli.csp.facts import DEFINE, Fact, Step
+from imp_cli.csp.presolve import Presolved
+from imp_cli.csp.relations import Clause, Constraint, Gate, Scope
+
+# A fact; or a function that logs the facts, if a proof comes to need them; or None for the domain.
+Source = Fact | Callable[[], list[Fact]] | None
+
+# With more values, a variable's atoms exclude each other through its bits, and not in pairs.
+_MOST_PAIRED = 40
+
+
+class Cnf:
+    """A SAT variable is an atom. Its negation stands for every other value of the whole domain."""
+
+    def __init__(self, presolved: Presolved) -> None:
+        self.presolved = presolved
+        self.clauses: list[list[int]] = []
+        self.sources: list[Source] = []
+        self.atoms: list[tuple[int, int]] = [(0, 0)]
+        self.literals: dict[int, dict[int, int]] = {}
+        # For the SAT variable of each gate: the gate's fact.
+        self.definitions: dict[int, Callable[[], Fact]] = {}
+        self._subsets: dict[tuple[int, int], int] = {}
+        self._all = presolved.instance.full_mask
+
+    def add(self, clause: list[int], source: Source) -> None:
+        self.clauses.append(clause)
+        self.sources.append(source)
+
+    def add_variable(self, variable: int, values: Sequence[int]) -> None:
+        first = len(self.atoms)
+        if len(values) == 2:
+            self.atoms.append((variable, values[1]))
+            self.literals[variable] = {values[0]: -first, values[1]: first}
+            return
+        self.atoms += [(variable, value) for value in values]
+        own = range(first, len(self.atoms))
+        self.literals[variable] = dict(zip(values, own))
+        self.add(list(own), None)
+        if len(values) <= _MOST_PAIRED:
+            for one, other in combinations(own, 2):
+                self.add([-one, -other], None)
+            return
+        for bit in range((len(values) - 1).bit_length()):
+            self.subset(variable, sum(1 << v for rank, v in enumerate(values) if rank >> bit & 1))
+
+    def new_variable(self) -> tuple[int, int]:
+        """An auxiliary variable, and the literal that says it has value number 1."""
+        variable = self.presolved.facts.new_variable()
+        self.add_variable(variable, (0, 1))
+        return variable, len(self.atoms) - 1
+
+    def gate(self, condition: Callable[[], Constraint]) -> int:
+        """A literal that is defined to be true just where a condition holds. It has no clause."""
+        variable, literal = self.new_variable()
+
+        def define() -> Fact:
+            scope, relation = condition()
+            return self.presolved.facts.add(((*scope, variable), Gate(relation)), Step(DEFINE, ()))
+
+        self.definitions[literal] = cache(define)
+        return literal
+
+    def by_definition(self, *gates: int) -> Source:
+        return lambda: [self.definitions[abs(gate)]() for gate in gates]
+
+    def subset(self, variable: int, mask: int) -> int:
+        """One literal for: the variable takes a value in the mask, which has some of its values."""
+        if len(literals := self.one_of(variable, mask)) == 1:
+            return literals[0]
+        if (variable, mask) not in self._subsets:
+            gate = self._subsets[variable, mask] = self.gate(lambda: ((variable,), Clause((mask,))))
+            source = self.by_definition(gate)
+            for value, literal in self.literals[variable].items():
+                self.add([-literal, gate if mask >> value & 1 else -gate], source)
+        return self._subsets[variable, mask]
+
+    def one_of(self, variable: int, mask: int) -> list[int]:
+        literals = self.literals[variable]
+        inside = [literals[value] for value in values_in(mask) if value in literals]
+        if len(inside) == len(literals) - 1 > 1:
+            return [-literal for value, literal in literals.items() if not mask >> value & 1]
+        return inside
+
+    def as_constraint(self, literals: Iterable[int]) -> tuple[Scope, Clause]:
+        atoms, everything = self.atoms, self._all
+        masks: dict[int, int] = {}
+        for literal in literals:
+            variable, value = atoms[abs(literal)]
+            mask = 1 << value if literal > 0 else everything ^ 1 << value
+            masks[variable] = masks[variable] | mask if variable in masks else mask
+        scope = tuple(sorted(masks))
+        return scope, Clause(tuple([masks[variable] for variable in scope]))
+
+    def as_polynomial(self, literal: int) -> Polynomial:
+        monomial = (atom(*self.atoms[abs(literal)]),)
+        return {monomial: 1} if literal > 0 else {(): 1, monomial: -1}
+
+    def value_in(self, model: Sequence[int], variable: int) -> int:
+        literals = self.literals[variable].items()
+        return next(value for value, literal in literals if model[abs(literal) - 1] == literal)

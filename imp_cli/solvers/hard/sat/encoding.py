@@ -1,0 +1,222 @@
+"""Each kind of constraint as clauses, so that a SAT proof carries over step by step."""
+
+from collections.abc import Callable, Sequence
+from functools import cache, lru_cache, partial
+from itertools import combinations, product
+
+from imp_cli.csp.atoms import RELATION_CACHE, count_of, values_in
+from imp_cli.csp.facts import CASES, COMBINE, DEFINE, SUM, Fact, Step
+from imp_cli.csp.forms import at_most_one, deficits
+from imp_cli.csp.parts import Part
+from imp_cli.csp.presolve import Presolved
+from imp_cli.csp.relations import (
+    NONNEGATIVE,
+    ZERO,
+    Clause,
+    Comparison,
+    Distinct,
+    Junction,
+    Masks,
+    Parity,
+    Relation,
+    Row,
+    Scope,
+    Table,
+    compared,
+    continuations,
+)
+from imp_cli.csp.revision import is_small, tabulated
+from imp_cli.solvers.hard.sat.adders import Adders
+from imp_cli.solvers.hard.sat.cnf import Cnf, Source
+
+# Longer parity equations are cut into pieces, joined by auxiliary variables.
+_LONGEST_PARITY = 5
+# A longer at-most-one is cut into groups, each with a gate for: it or an earlier one has the one.
+_MOST_PAIRED, _GROUP = 24, 4
+# A formula on two variables is tabulated up to so many rows.
+_MOST_ROWS = 1 << 16
+
+
+class Encoding(Cnf):
+    def __init__(self, presolved: Presolved, part: Part) -> None:
+        super().__init__(presolved)
+        self._facts = presolved.facts
+        self._adders = Adders(self)
+        for variable in part.variables:
+            self.add_variable(variable, values_in(presolved.masks[variable]))
+        for fact in part.constraints:
+            self._add_constraint(*self._facts.constraint(fact), fact)
+
+    def _add_constraint(self, scope: Scope, relation: Relation, fact: Fact) -> None:
+        if isinstance(relation, Clause):
+            self.add(self._any_of(scope, relation.masks), fact)
+            return
+        masks = self.presolved.masks_of(scope)
+        if isinstance(relation, Parity):
+            self._add_parity(fact, scope, relation)
+        elif isinstance(relation, Table) or self._is_tabulated(relation, masks):
+            for clause in self._table_clauses(scope, relation):
+                self.add(clause, fact)
+        elif isinstance(relation, Distinct):
+            self._add_distinct(fact, scope)
+        elif isinstance(relation, Comparison):
+            self._add_comparison(fact, scope, relation, masks)
+        else:
+            self._add_unproved(scope, relation, [], partial(self._refuse, len(scope)))
+
+    def _any_of(self, scope: Scope, masks: Masks) -> list[int]:
+        return [literal for group in map(self.one_of, scope, masks) for literal in group]
+
+    def _table_clauses(self, scope: Scope, relation: Relation) -> list[list[int]]:
+        literals = [self.literals[x] for x in scope]
+        return [
+            [-own[v] for own, v in zip(literals, prefix)] + self.one_of(scope[len(prefix)], allowed)
+            for prefix, allowed in _next_values(relation, self.presolved.masks_of(scope))
+        ]
+
+    def _add_parity(self, fact: Fact, scope: Scope, parity: Parity) -> None:
+        facts, marked = self._facts, dict(zip(scope, parity.marked))
+        pieces = []
+        queue = list(scope)
+        while len(queue) > _LONGEST_PARITY:
+            joint, _ = self.new_variable()
+            marked[joint] = 1
+            own = (*sorted(queue.pop() for _ in range(_LONGEST_PARITY - 1)), joint)
+            pieces.append(facts.derive(own, Parity(tuple(marked[x] for x in own), 0), DEFINE, ()))
+            queue.append(joint)
+        if pieces:
+            rest = Parity(tuple(marked[x] for x in queue), parity.bit)
+            fact = facts.derive(tuple(queue), rest, SUM, [fact, *pieces])
+        for piece in (*pieces, fact):
+            own, relation = facts.constraint(piece)
+            assert isinstance(relation, Parity)
+            atoms = [self.literals[x][marked[x]] for x in own]
+            for truths in product((0, 1), repeat=len(atoms)):
+                if sum(truths) % 2 != relation.bit:
+                    self.add([-atom if true else atom for atom, true in zip(atoms, truths)], piece)
+
+    def _add_comparison(
+        self, fact: Fact, scope: Scope, comparison: Comparison, masks: Masks
+    ) -> None:
+        is_equation = comparison.operator == ZERO
+        for sign in (1, -1)[: 1 + is_equation]:
+            marked = at_most_one(comparison, masks, sign)
+            if marked is None:
+                continue
+            slack, losses = deficits(comparison, masks, sign)
+            if is_equation and any(loss != slack for loss, _ in losses):
+                break
+            literals = [self.literals[x][value] for x, value in zip(scope, marked)]
+            self._add_at_most_one(literals, fact)
+            if is_equation:
+                self.add(literals, fact)
+            return
+        clauses, premises = self._adders.clauses(scope, comparison)
+        for clause in clauses:
+            self.add(clause, partial(premises, fact))
+
+    def _add_at_most_one(self, literals: list[int], fact: Fact | Callable[[], list[Fact]]) -> None:
+        size = len(literals) if len(literals) <= _MOST_PAIRED else _GROUP
+        earlier = 0
+        for start in range(0, len(literals), size or 1):
+            group = literals[start : start + size]
+            for one, other in combinations(group, 2):
+                self.add([-one, -other], fact)
+            for literal in group if earlier else ():
+                self.add([-earlier, -literal], partial(self._with_definition, fact, earlier))
+            if start + size < len(literals):
+                gate = self.gate(partial(self._first_of, literals, start + size))
+                for literal in group:
+                    self.add([-literal, gate], self.by_definition(gate))
+                if earlier:
+                    self.add([-earlier, gate], self.by_definition(gate, earlier))
+                earlier = gate
+
+    def _first_of(self, literals: list[int], count: int) -> tuple[Scope, Clause]:
+        return self.as_constraint(literals[:count])
+
+    def _with_definition(self, fact: Fact | Callable[[], list[Fact]], gate: int) -> list[Fact]:
+        return [*(fact() if callable(fact) else [fact]), self.definitions[gate]()]
+
+    def _takers(self, scope: Scope) -> dict[int, list[int]]:
+        """For each value, the variables that may take it."""
+        takers: dict[int, list[int]] = {}
+        for variable in scope:
+            for value in self.literals[variable]:
+                takers.setdefault(value, []).append(variable)
+        return takers
+
+    def _add_distinct(self, fact: Fact, scope: Scope) -> None:
+        takers, domain = self._takers(scope), self.presolved.instance.domain
+        reasons = self.presolved.domain_facts(scope)
+
+        @cache
+        def once(value: int) -> Fact:
+            count = count_of(takers[value], [1 << value] * len(scope), -1)
+            claim = compared({m: -c for m, c in count.items()}, NONNEGATIVE, domain)
+            return self._facts.add(claim, Step(CASES, [fact]))
+
+        def at_least_once(value: int) -> list[Fact]:
+            others = [once(other) for other in takers if other != value]
+            claim = tuple(takers[value]), Clause((1 << value,) * len(takers[value]))
+            return [
+                self._facts.add(claim, Step(COMBINE, reasons + others, [{(): 1}] * len(others)))
+            ]
+
+        for value, variables in takers.items():
+            literals = [self.literals[x][value] for x in variables]
+            self._add_at_most_one(literals, fact)
+            if len(takers) == len(scope):
+                self.add(literals, partial(at_least_once, value))
+
+    def _add_unproved(
+        self, scope: Scope, relation: Relation, unless: list[int], source: Source
+    ) -> None:
+        """`unless or relation`. This serves to find solutions, but no rule derives it."""
+        masks, clauses = self.presolved.masks_of(scope), []
+        if isinstance(relation, Clause):
+            clauses = [self._any_of(scope, relation.masks)]
+        elif isinstance(relation, Table) or is_small(masks):
+            clauses = self._table_clauses(scope, relation)
+        elif isinstance(relation, Junction):
+            options = [] if relation.needs_all else [self.new_variable()[1] for _ in relation.parts]
+            clauses = [options] if options else []
+            for i, part in enumerate(relation.on(scope)):
+                self._add_unproved(*part, [-options[i]] if options else unless, source)
+        elif isinstance(relation, Distinct):
+            for value, variables in self._takers(scope).items():
+                clauses += [
+                    [-self.literals[x][value] for x in pair] for pair in combinations(variables, 2)
+                ]
+        else:
+            if isinstance(relation, Parity):
+                count = count_of(scope, [1 << value for value in relation.marked], relation.bit)
+                scope, relation = compared(count, ZERO, self.presolved.instance.domain, 2)
+            assert isinstance(relation, Comparison)
+            clauses = self._adders.clauses(scope, relation)[0]
+        for clause in clauses:
+            self.add(unless + clause, source)
+
+    def _refuse(self, arity: int) -> list[Fact]:
+        what = f"the proof needs the rows of a disjunction on {arity} variables"
+        raise self.presolved.limits.exceeded("table", what)
+
+    def _is_tabulated(self, relation: Relation, masks: Masks) -> bool:
+        most = self.presolved.limits.table if isinstance(relation, Junction) else _MOST_ROWS
+        return (len(masks) <= 2 or isinstance(relation, Junction)) and is_small(masks, most)
+
+
+@lru_cache(RELATION_CACHE // 16)
+def _next_values(relation: Relation, masks: Masks) -> Sequence[tuple[Row, int]]:
+    """For each prefix of a row that not every value may follow, those that may."""
+    table = relation if isinstance(relation, Table) else tabulated(relation, masks)
+    rows = sorted(row for row in table.rows if all(m >> v & 1 for m, v in zip(masks, row)))
+    if not rows:
+        return [((), 0)]
+    following = (continuations(rows, position).items() for position in range(len(masks)))
+    return [
+        (prefix, allowed)
+        for own in following
+        for prefix, allowed in own
+        if allowed != masks[len(prefix)]
+    ]
