@@ -2,7 +2,7 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint cases fuzz bench clean
+.PHONY: demo test oracles lint cases fuzz bench clean
 
 demo: $(VENV)/.run
 	$(BIN)/imp check instances/parity.yaml instances/parity.member.txt
@@ -10,6 +10,8 @@ demo: $(VENV)/.run
 
 test: $(VENV)/.dev
 	$(BIN)/pytest --numprocesses auto --dist worksteal
+
+oracles: $(VENV)/.oracles
 
 lint: $(VENV)/.dev
 	$(BIN)/ruff check .
@@ -36,6 +38,6 @@ $(VENV)/.run: pyproject.toml | $(BIN)/python
 	$(BIN)/pip install --quiet --disable-pip-version-check -e '.[sat]'
 	touch $@
 
-$(VENV)/.dev $(VENV)/.bench: $(VENV)/.%: $(VENV)/.run
+$(VENV)/.dev $(VENV)/.bench $(VENV)/.oracles: $(VENV)/.%: $(VENV)/.run
 	$(BIN)/pip install --quiet --disable-pip-version-check -e '.[sat,$*]'
 	touch $@

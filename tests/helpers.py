@@ -7,6 +7,7 @@ import subprocess
 import sys
 from functools import cache
 from importlib.resources import files
+from importlib.util import find_spec
 from itertools import product
 from pathlib import Path
 
@@ -88,3 +89,8 @@ def schema(name):
     data = json.loads(files("imp_cli").joinpath(f"schemas/{name}.schema.json").read_text())
     Draft202012Validator.check_schema(data)
     return Draft202012Validator(data)
+
+
+def require_module(name):
+    """One of the extra `oracles`."""
+    system(name, find_spec(name) and name)

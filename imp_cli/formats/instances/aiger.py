@@ -38,7 +38,7 @@ class _Cursor:
 
     def error(self, cause: str) -> InputError:
         place = "" if self.line is not None else f" (at byte {self._position:,})"
-        return InputError(cause + place, self.name, self.line)
+        return InputError(cause + place, self.name, self.line or None)
 
     def lines(self) -> Iterator[str]:
         """Those that are not blank."""

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from functools import lru_cache
+from itertools import compress
 from math import prod
 
 from imp_cli.algebra.polynomial import Rational, add_multiple
@@ -60,6 +61,8 @@ class Logic:
             return self.any_of(parts) if relation.needs_all else self.all_of(parts)
         self.budget.spend(len(scope) * (len(relation.rows) if isinstance(relation, Table) else 1))
         opposite = scope, negated(relation, self.builder.domain)
+        if isinstance(opposite[1], Junction):
+            return (self.all_of if opposite[1].needs_all else self.any_of)(opposite[1].on(scope))
         return opposite if isinstance(relation, Parity) else self.simplified(opposite)
 
     def all_of(self, conditions: Iterable[Constraint]) -> Constraint:
@@ -128,6 +131,12 @@ class Logic:
     def _flattened(self, conditions: Iterable[Constraint], needs_all: bool) -> list[Constraint]:
         parts: list[Constraint] = []
         for scope, relation in map(self.simplified, conditions):
+            if isinstance(relation, Clause) and not all(relation.masks):
+                # A certificate cannot spell a literal with no value, so no part may have one.
+                scope, relation = (
+                    tuple(compress(scope, relation.masks)),
+                    Clause(tuple(filter(None, relation.masks))),
+                )
             if isinstance(relation, Junction) and relation.needs_all == needs_all:
                 parts += relation.on(scope)
             elif (scope, relation) != self.truth(needs_all):

@@ -33,6 +33,11 @@ class Lemmas:
         self._of_clauses: dict[int, Fact] = {}
 
     def of_goals(self, proof: bytes, goals: Sequence[list[int]]) -> list[Fact]:
+        if [] in self._cnf.clauses:
+            # The solver traces nothing then.
+            empty = self._of_clause(self._cnf.clauses.index([]), False)
+            assert empty is not None
+            return [empty] * len(goals)
         try:
             return self._of_goals(proof, goals)
         except (KeyError, ValueError, StopIteration):

@@ -1,0 +1,2 @@
+- {instance: wide.yaml, polynomial: "(w - 1)*(w - 2) + s1 + s2 + p1 + ... + p5 - 15", expect: member}
+- {instance: wide.yaml, polynomial: "w - 1 + s1 + s2", expect: non-member}

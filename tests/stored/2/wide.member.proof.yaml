@@ -1,0 +1,156 @@
+verdict: member
+format: imp-certificate/2
+polynomial: "w^2 + s1 + s2 - 3*w + p1 + p2 + p3 + p4 + p5 - 13"
+solvers: [minority, general]
+order: grlex
+basis: local
+terms:
+- {h: "1", g: "s1 + s2", by: signs, from: [L3]}
+- {h: "1", g: "w^2 - 3*w + 2", by: cases, from: [L93]}
+- {h: "1", g: "p1 + p2 + p3 + p4 + p5 - 15", by: cases, from: [L144]}
+remainder: "0"
+lemmas:
+- {id: L1, xor: [s1, s2, s3, s4, s5, s6, s7, s8, s9, s10, s11, s12], equals: 0, by: signs, from: [3]}
+- {id: L2, xor: [s3, s4, s5, s6, s7, s8, s9, s10, s11, s12], equals: 1, by: cases, from: [4]}
+- {id: L3, xor: [s1, s2], equals: 1, by: sum, from: [L1, L2]}
+- {id: L4, holds: "-b1 - 2*b2 - 3*b3 - 4*b4 - 5*b5 - 6*b6 - 7*b7 - 8*b8 - 9*b9 - 10*b10 - 11*b11 - 12*b12 + 5 >= 0", by: part, from: [2]}
+- {id: L5, clause: [b6=0], by: cases, from: [L4]}
+- {id: L6, clause: [b7=0], by: cases, from: [L4]}
+- {id: L7, clause: [b8=0], by: cases, from: [L4]}
+- {id: L8, clause: [b9=0], by: cases, from: [L4]}
+- {id: L9, clause: [b10=0], by: cases, from: [L4]}
+- {id: L10, clause: [b11=0], by: cases, from: [L4]}
+- {id: L11, clause: [b12=0], by: cases, from: [L4]}
+- {id: L12, clause: [w=0, w=1, w=2, w=3, w=4, w=5], by: cases, from: [L5, L6, L7, L8, L9, L10, L11, 1]}
+- {id: L13, scope: [b1, b2, b3, b4, b5, w], tuples: [[0, 0, 0, 0, 0, 0], [0, 0, 0, 0, 1, 1], [0, 0, 0, 1, 0, 1], [0, 0, 0, 1, 1, 2], [0, 0, 1, 0, 0, 1], [0, 0, 1, 0, 1, 2], [0, 0, 1, 1, 0, 2], [0, 0, 1, 1, 1, 3], [0, 1, 0, 0, 0, 1], [0, 1, 0, 0, 1, 2], [0, 1, 0, 1, 0, 2], [0, 1, 0, 1, 1, 3], [0, 1, 1, 0, 0, 2], [0, 1, 1, 0, 1, 3], [0, 1, 1, 1, 0, 3], [0, 1, 1, 1, 1, 4], [1, 0, 0, 0, 0, 1], [1, 0, 0, 0, 1, 2], [1, 0, 0, 1, 0, 2], [1, 0, 0, 1, 1, 3], [1, 0, 1, 0, 0, 2], [1, 0, 1, 0, 1, 3], [1, 0, 1, 1, 0, 3], [1, 0, 1, 1, 1, 4], [1, 1, 0, 0, 0, 2], [1, 1, 0, 0, 1, 3], [1, 1, 0, 1, 0, 3], [1, 1, 0, 1, 1, 4], [1, 1, 1, 0, 0, 3], [1, 1, 1, 0, 1, 4], [1, 1, 1, 1, 0, 4], [1, 1, 1, 1, 1, 5]], by: cases, from: [L5, L6, L7, L8, L9, L10, L11, L12, 1]}
+- {id: L14, holds: "b1 + 2*b2 + 3*b3 + 4*b4 + 5*b5 + 6*b6 + 7*b7 + 8*b8 + 9*b9 + 10*b10 + 11*b11 + 12*b12 - 1 >= 0", by: part, from: [2]}
+- {id: L15, scope: [b1, b2, b3, b4, b5], tuples: [[0, 0, 0, 0, 1], [0, 0, 0, 1, 0], [0, 0, 0, 1, 1], [0, 0, 1, 0, 0], [0, 0, 1, 0, 1], [0, 0, 1, 1, 0], [0, 0, 1, 1, 1], [0, 1, 0, 0, 0], [0, 1, 0, 0, 1], [0, 1, 0, 1, 0], [0, 1, 0, 1, 1], [0, 1, 1, 0, 0], [0, 1, 1, 0, 1], [0, 1, 1, 1, 0], [0, 1, 1, 1, 1], [1, 0, 0, 0, 0], [1, 0, 0, 0, 1], [1, 0, 0, 1, 0], [1, 0, 0, 1, 1], [1, 0, 1, 0, 0], [1, 0, 1, 0, 1], [1, 0, 1, 1, 0], [1, 0, 1, 1, 1], [1, 1, 0, 0, 0], [1, 1, 0, 0, 1], [1, 1, 0, 1, 0], [1, 1, 0, 1, 1], [1, 1, 1, 0, 0], [1, 1, 1, 0, 1], [1, 1, 1, 1, 0], [1, 1, 1, 1, 1]], by: cases, from: [L5, L6, L7, L8, L9, L10, L11, L14]}
+- {id: L16, scope: [b1, b2, b3, b4, b5], tuples: [[0, 0, 0, 0, 0], [0, 0, 0, 0, 1], [0, 0, 0, 1, 0], [0, 0, 1, 0, 0], [0, 1, 0, 0, 0], [0, 1, 1, 0, 0], [1, 0, 0, 0, 0], [1, 0, 0, 1, 0], [1, 0, 1, 0, 0], [1, 1, 0, 0, 0]], by: cases, from: [L5, L6, L7, L8, L9, L10, L11, L4]}
+- {id: L17, scope: [b1, b2, b3, b4, b5], tuples: [[0, 0, 0, 0, 1], [0, 0, 0, 1, 0], [0, 0, 1, 0, 0], [0, 1, 0, 0, 0], [0, 1, 1, 0, 0], [1, 0, 0, 0, 0], [1, 0, 0, 1, 0], [1, 0, 1, 0, 0], [1, 1, 0, 0, 0]], by: cases, from: [L15, L16]}
+- {id: L18, clause: [w!=0], by: cases, from: [L12, L13, L17]}
+- {id: L19, clause: [b1=1, b2!=1, b3!=1, b4!=1, b5!=1, w=4], by: cases, from: [L12, L13]}
+- {id: L20, clause: [b1!=1, b2!=1, b3!=1, b4!=1, b5!=1, w=5], by: cases, from: [L12, L13]}
+- {id: L21, clause: [b2!=1, b3!=1, b4!=1, b5!=1, w!=3], by: cases, from: [L19, L20]}
+- {id: L22, clause: [b1!=1, b2=1, b3!=1, b4!=1, b5!=1, w=4], by: cases, from: [L12, L13]}
+- {id: L23, clause: [b1=1, b2=1, b3!=1, b4!=1], by: cases, from: [L17]}
+- {id: L24, clause: [b2=1, b3!=1, b4!=1, b5!=1, w=4], by: cases, from: [L22, L23]}
+- {id: L25, clause: [b3!=1, b4!=1, b5!=1, w!=3], by: cases, from: [L21, L24]}
+- {id: L26, clause: [b1=1, b2=1, b3=1, b4!=1, b5!=1, w=2], by: cases, from: [L12, L13]}
+- {id: L27, clause: [b1!=1, b2=1, b3=1, b4!=1, b5!=1], by: cases, from: [L17]}
+- {id: L28, clause: [b2=1, b3=1, b4!=1, b5!=1, w=2], by: cases, from: [L26, L27]}
+- {id: L29, clause: [b1!=1, b2!=1, b3=1, b4!=1, b5!=1, w=4], by: cases, from: [L12, L13]}
+- {id: L30, clause: [b1=1, b2!=1, b3=1, b4!=1], by: cases, from: [L17]}
+- {id: L31, clause: [b2!=1, b3=1, b4!=1, b5!=1, w=4], by: cases, from: [L29, L30]}
+- {id: L32, clause: [b4!=1, b5!=1, w!=3], by: cases, from: [L25, L28, L31]}
+- {id: L33, clause: [b1=1, b2!=1, b3=1, b4=1, b5!=1, w=2], by: cases, from: [L12, L13]}
+- {id: L34, clause: [b1!=1, b2!=1, b3=1, b4=1, b5!=1], by: cases, from: [L17]}
+- {id: L35, clause: [b2!=1, b3=1, b4=1, b5!=1, w=2], by: cases, from: [L33, L34]}
+- {id: L36, clause: [b1=1, b2=1, b3=1, b4=1, b5!=1, w=1], by: cases, from: [L12, L13]}
+- {id: L37, clause: [b1!=1, b2=1, b3=1, b4=1, b5!=1, w=2], by: cases, from: [L12, L13]}
+- {id: L38, clause: [b3=1, b5!=1, w!=3], by: cases, from: [L32, L35, L36, L37]}
+- {id: L39, clause: [b1=1, b2=1, b3!=1, b4=1, b5!=1, w=2], by: cases, from: [L12, L13]}
+- {id: L40, clause: [b1!=1, b2=1, b3!=1, b4=1, b5!=1], by: cases, from: [L17]}
+- {id: L41, clause: [b2=1, b3!=1, b4=1, b5!=1, w=2], by: cases, from: [L39, L40]}
+- {id: L42, clause: [b1!=1, b2!=1, b3!=1, b4=1, b5!=1, w=4], by: cases, from: [L12, L13]}
+- {id: L43, clause: [b1=1, b2!=1, b3!=1, b4=1, b5!=1], by: cases, from: [L17]}
+- {id: L44, clause: [b2!=1, b3!=1, b4=1, b5!=1, w=4], by: cases, from: [L42, L43]}
+- {id: L45, clause: [b5!=1, w!=3], by: cases, from: [L32, L38, L41, L44]}
+- {id: L46, clause: [b1=1, b2!=1, b3!=1, b4=1, b5=1, w=2], by: cases, from: [L12, L13]}
+- {id: L47, clause: [b1!=1, b2!=1, b3!=1], by: cases, from: [L17]}
+- {id: L48, clause: [b2!=1, b3!=1, b4=1, b5=1, w=2], by: cases, from: [L46, L47]}
+- {id: L49, clause: [b1=1, b2=1, b3!=1, b4=1, b5=1, w=1], by: cases, from: [L12, L13]}
+- {id: L50, clause: [b1!=1, b2=1, b3!=1, b4=1, b5=1, w=2], by: cases, from: [L12, L13]}
+- {id: L51, clause: [b3!=1, b4=1, w!=3], by: cases, from: [L45, L48, L49, L50]}
+- {id: L52, clause: [b1=1, b2=1, b3=1, b4=1, b5=1, w=0], by: cases, from: [L12, L13]}
+- {id: L53, clause: [b1!=1, b2=1, b3=1, b4=1, b5=1, w=1], by: cases, from: [L12, L13]}
+- {id: L54, clause: [b2=1, b4=1, w!=3], by: cases, from: [L51, L45, L52, L53]}
+- {id: L55, clause: [b1=1, b2!=1, b3=1, b4=1, b5=1, w=1], by: cases, from: [L12, L13]}
+- {id: L56, clause: [b1!=1, b2!=1, b3=1, b4=1, b5=1, w=2], by: cases, from: [L12, L13]}
+- {id: L57, clause: [b4=1, w!=3], by: cases, from: [L45, L51, L54, L55, L56]}
+- {id: L58, clause: [b1=1, b2!=1, b3=1, b4!=1, b5=1, w=2], by: cases, from: [L12, L13]}
+- {id: L59, clause: [b1!=1, b2!=1, b3=1, b4!=1], by: cases, from: [L17]}
+- {id: L60, clause: [b2!=1, b3=1, b4!=1, b5=1, w=2], by: cases, from: [L58, L59]}
+- {id: L61, clause: [b1=1, b2=1, b3=1, b4!=1, b5=1, w=1], by: cases, from: [L12, L13]}
+- {id: L62, clause: [b1!=1, b2=1, b3=1, b4!=1, b5=1, w=2], by: cases, from: [L12, L13]}
+- {id: L63, clause: [b3=1, w!=3], by: cases, from: [L57, L45, L60, L61, L62]}
+- {id: L64, clause: [b1=1, b2=1, b3!=1, b4!=1, b5=1, w=2], by: cases, from: [L12, L13]}
+- {id: L65, clause: [b1!=1, b2=1, b3!=1, b4!=1], by: cases, from: [L17]}
+- {id: L66, clause: [b2=1, b3!=1, b4!=1, b5=1, w=2], by: cases, from: [L64, L65]}
+- {id: L67, clause: [b1!=1, b2!=1, b3!=1, b4!=1, b5=1, w=4], by: cases, from: [L12, L13]}
+- {id: L68, clause: [b1=1, b2!=1, b3!=1, b4!=1], by: cases, from: [L17]}
+- {id: L69, clause: [b2!=1, b3!=1, b4!=1, b5=1, w=4], by: cases, from: [L67, L68]}
+- {id: L70, clause: [w!=3], by: cases, from: [L45, L57, L63, L66, L69]}
+- {id: L71, clause: [w!=3], by: cases, from: [L70]}
+- {id: L72, clause: [b1=1, b2!=1, b3!=1, b4!=1, b5=1, w=3], by: cases, from: [L12, L13]}
+- {id: L73, clause: [b2!=1, b3!=1, b4!=1, b5=1], by: cases, from: [L70, L72, L47]}
+- {id: L74, clause: [b3!=1, b4!=1, b5=1, w=2], by: cases, from: [L66, L73]}
+- {id: L75, clause: [b4!=1, b5=1, w!=4], by: cases, from: [L74, L60, L61, L62]}
+- {id: L76, clause: [b2=1, b3=1, b5=1, w!=4], by: cases, from: [L75, L52, L53]}
+- {id: L77, clause: [b3=1, b5=1, w!=4], by: cases, from: [L75, L76, L55, L56]}
+- {id: L78, clause: [b5=1, w!=4], by: cases, from: [L75, L77, L48, L49, L50]}
+- {id: L79, clause: [b1=1, b2!=1, b3!=1, b4=1, b5!=1, w=3], by: cases, from: [L12, L13]}
+- {id: L80, clause: [b2!=1, b3!=1, b4=1, b5!=1], by: cases, from: [L70, L79, L47]}
+- {id: L81, clause: [b3!=1, b4=1, b5!=1, w=2], by: cases, from: [L41, L80]}
+- {id: L82, clause: [b4=1, w!=4], by: cases, from: [L78, L81, L35, L36, L37]}
+- {id: L83, clause: [b1=1, b2!=1, b3=1, b4!=1, b5!=1, w=3], by: cases, from: [L12, L13]}
+- {id: L84, clause: [b2!=1, b3=1, b4!=1, b5!=1], by: cases, from: [L70, L83, L59]}
+- {id: L85, clause: [b3=1, b4!=1, b5!=1, w=2], by: cases, from: [L28, L84]}
+- {id: L86, clause: [b2!=1, b3!=1, b4!=1, b5!=1, w=5], by: cases, from: [L20, L68]}
+- {id: L87, clause: [b1=1, b2=1, b3!=1, b4!=1, b5!=1, w=3], by: cases, from: [L12, L13]}
+- {id: L88, clause: [b2=1, b3!=1, b4!=1, b5!=1], by: cases, from: [L70, L87, L65]}
+- {id: L89, clause: [b3!=1, b4!=1, b5!=1, w=5], by: cases, from: [L86, L88]}
+- {id: L90, clause: [w!=4], by: cases, from: [L78, L82, L85, L89]}
+- {id: L91, clause: [w!=4], by: cases, from: [L90]}
+- {id: L92, clause: [w!=5], by: cases, from: [L12, L13, L17]}
+- {id: L93, scope: [w], tuples: [[1], [2]], by: cases, from: [L12, L18, L71, L91, L92]}
+- {id: L94, clause: [p1!=1, p2!=1], by: cases, from: [5]}
+- {id: L95, clause: [p1!=3, p2!=3], by: cases, from: [5]}
+- {id: L96, clause: [p1!=4, p2!=4], by: cases, from: [5]}
+- {id: L97, clause: [p1!=5, p2!=5], by: cases, from: [5]}
+- {id: L98, clause: [p1!=1, p3!=1], by: cases, from: [5]}
+- {id: L99, clause: [p2!=1, p3!=1], by: cases, from: [5]}
+- {id: L100, clause: [p2!=2, p3!=2], by: cases, from: [5]}
+- {id: L101, clause: [p1!=2, p3!=2], by: cases, from: [5]}
+- {id: L102, clause: [p1!=4, p3!=4], by: cases, from: [5]}
+- {id: L103, clause: [p2!=4, p3!=4], by: cases, from: [5]}
+- {id: L104, clause: [p1!=5, p3!=5], by: cases, from: [5]}
+- {id: L105, clause: [p2!=5, p3!=5], by: cases, from: [5]}
+- {id: L106, clause: [p1!=1, p4!=1], by: cases, from: [5]}
+- {id: L107, clause: [p2!=1, p4!=1], by: cases, from: [5]}
+- {id: L108, clause: [p3!=1, p4!=1], by: cases, from: [5]}
+- {id: L109, clause: [p2!=2, p4!=2], by: cases, from: [5]}
+- {id: L110, clause: [p1!=2, p4!=2], by: cases, from: [5]}
+- {id: L111, clause: [p3!=2, p4!=2], by: cases, from: [5]}
+- {id: L112, clause: [p3!=3, p4!=3], by: cases, from: [5]}
+- {id: L113, clause: [p1!=3, p4!=3], by: cases, from: [5]}
+- {id: L114, clause: [p2!=3, p4!=3], by: cases, from: [5]}
+- {id: L115, clause: [p1!=5, p4!=5], by: cases, from: [5]}
+- {id: L116, clause: [p3!=5, p4!=5], by: cases, from: [5]}
+- {id: L117, clause: [p2!=5, p4!=5], by: cases, from: [5]}
+- {id: L118, clause: [p1!=1, p5!=1], by: cases, from: [5]}
+- {id: L119, clause: [p2!=1, p5!=1], by: cases, from: [5]}
+- {id: L120, clause: [p3!=1, p5!=1], by: cases, from: [5]}
+- {id: L121, clause: [p4!=1, p5!=1], by: cases, from: [5]}
+- {id: L122, clause: [p2!=2, p5!=2], by: cases, from: [5]}
+- {id: L123, clause: [p1!=2, p5!=2], by: cases, from: [5]}
+- {id: L124, clause: [p3!=2, p5!=2], by: cases, from: [5]}
+- {id: L125, clause: [p4!=2, p5!=2], by: cases, from: [5]}
+- {id: L126, clause: [p3!=3, p5!=3], by: cases, from: [5]}
+- {id: L127, clause: [p1!=3, p5!=3], by: cases, from: [5]}
+- {id: L128, clause: [p2!=3, p5!=3], by: cases, from: [5]}
+- {id: L129, clause: [p4!=3, p5!=3], by: cases, from: [5]}
+- {id: L130, clause: [p4!=4, p5!=4], by: cases, from: [5]}
+- {id: L131, clause: [p1!=4, p5!=4], by: cases, from: [5]}
+- {id: L132, clause: [p2!=4, p5!=4], by: cases, from: [5]}
+- {id: L133, clause: [p3!=4, p5!=4], by: cases, from: [5]}
+- {id: L134, clause: [p1!=2, p2!=2], by: cases, from: [5]}
+- {id: L135, clause: [p1!=3, p3!=3], by: cases, from: [5]}
+- {id: L136, clause: [p2!=3, p3!=3], by: cases, from: [5]}
+- {id: L137, clause: [p1!=4, p4!=4], by: cases, from: [5]}
+- {id: L138, clause: [p2!=4, p4!=4], by: cases, from: [5]}
+- {id: L139, clause: [p3!=4, p4!=4], by: cases, from: [5]}
+- {id: L140, clause: [p1!=5, p5!=5], by: cases, from: [5]}
+- {id: L141, clause: [p3!=5, p5!=5], by: cases, from: [5]}
+- {id: L142, clause: [p2!=5, p5!=5], by: cases, from: [5]}
+- {id: L143, clause: [p4!=5, p5!=5], by: cases, from: [5]}
+- {id: L144, scope: [p1, p2, p3, p4, p5], tuples: [[1, 2, 3, 4, 5], [1, 2, 3, 5, 4], [1, 2, 4, 3, 5], [1, 2, 4, 5, 3], [1, 2, 5, 3, 4], [1, 2, 5, 4, 3], [1, 3, 2, 4, 5], [1, 3, 2, 5, 4], [1, 3, 4, 2, 5], [1, 3, 4, 5, 2], [1, 3, 5, 2, 4], [1, 3, 5, 4, 2], [1, 4, 2, 3, 5], [1, 4, 2, 5, 3], [1, 4, 3, 2, 5], [1, 4, 3, 5, 2], [1, 4, 5, 2, 3], [1, 4, 5, 3, 2], [1, 5, 2, 3, 4], [1, 5, 2, 4, 3], [1, 5, 3, 2, 4], [1, 5, 3, 4, 2], [1, 5, 4, 2, 3], [1, 5, 4, 3, 2], [2, 1, 3, 4, 5], [2, 1, 3, 5, 4], [2, 1, 4, 3, 5], [2, 1, 4, 5, 3], [2, 1, 5, 3, 4], [2, 1, 5, 4, 3], [2, 3, 1, 4, 5], [2, 3, 1, 5, 4], [2, 3, 4, 1, 5], [2, 3, 4, 5, 1], [2, 3, 5, 1, 4], [2, 3, 5, 4, 1], [2, 4, 1, 3, 5], [2, 4, 1, 5, 3], [2, 4, 3, 1, 5], [2, 4, 3, 5, 1], [2, 4, 5, 1, 3], [2, 4, 5, 3, 1], [2, 5, 1, 3, 4], [2, 5, 1, 4, 3], [2, 5, 3, 1, 4], [2, 5, 3, 4, 1], [2, 5, 4, 1, 3], [2, 5, 4, 3, 1], [3, 1, 2, 4, 5], [3, 1, 2, 5, 4], [3, 1, 4, 2, 5], [3, 1, 4, 5, 2], [3, 1, 5, 2, 4], [3, 1, 5, 4, 2], [3, 2, 1, 4, 5], [3, 2, 1, 5, 4], [3, 2, 4, 1, 5], [3, 2, 4, 5, 1], [3, 2, 5, 1, 4], [3, 2, 5, 4, 1], [3, 4, 1, 2, 5], [3, 4, 1, 5, 2], [3, 4, 2, 1, 5], [3, 4, 2, 5, 1], [3, 4, 5, 1, 2], [3, 4, 5, 2, 1], [3, 5, 1, 2, 4], [3, 5, 1, 4, 2], [3, 5, 2, 1, 4], [3, 5, 2, 4, 1], [3, 5, 4, 1, 2], [3, 5, 4, 2, 1], [4, 1, 2, 3, 5], [4, 1, 2, 5, 3], [4, 1, 3, 2, 5], [4, 1, 3, 5, 2], [4, 1, 5, 2, 3], [4, 1, 5, 3, 2], [4, 2, 1, 3, 5], [4, 2, 1, 5, 3], [4, 2, 3, 1, 5], [4, 2, 3, 5, 1], [4, 2, 5, 1, 3], [4, 2, 5, 3, 1], [4, 3, 1, 2, 5], [4, 3, 1, 5, 2], [4, 3, 2, 1, 5], [4, 3, 2, 5, 1], [4, 3, 5, 1, 2], [4, 3, 5, 2, 1], [4, 5, 1, 2, 3], [4, 5, 1, 3, 2], [4, 5, 2, 1, 3], [4, 5, 2, 3, 1], [4, 5, 3, 1, 2], [4, 5, 3, 2, 1], [5, 1, 2, 3, 4], [5, 1, 2, 4, 3], [5, 1, 3, 2, 4], [5, 1, 3, 4, 2], [5, 1, 4, 2, 3], [5, 1, 4, 3, 2], [5, 2, 1, 3, 4], [5, 2, 1, 4, 3], [5, 2, 3, 1, 4], [5, 2, 3, 4, 1], [5, 2, 4, 1, 3], [5, 2, 4, 3, 1], [5, 3, 1, 2, 4], [5, 3, 1, 4, 2], [5, 3, 2, 1, 4], [5, 3, 2, 4, 1], [5, 3, 4, 1, 2], [5, 3, 4, 2, 1], [5, 4, 1, 2, 3], [5, 4, 1, 3, 2], [5, 4, 2, 1, 3], [5, 4, 2, 3, 1], [5, 4, 3, 1, 2], [5, 4, 3, 2, 1]], by: cases, from: [L94, L95, L96, L97, L98, L99, L100, L101, L102, L103, L104, L105, L106, L107, L108, L109, L110, L111, L112, L113, L114, L115, L116, L117, L118, L119, L120, L121, L122, L123, L124, L125, L126, L127, L128, L129, L130, L131, L132, L133, L134, L135, L136, L137, L138, L139, L140, L141, L142, L143]}
