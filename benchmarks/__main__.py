@@ -8,12 +8,13 @@ from functools import partial
 
 import click
 
-from benchmarks import peers, plot, targets
+from benchmarks import larger_domains, peers, plot, targets
 from benchmarks.files import OUT, ROOT
 
 _TARGETS: dict[str, Callable[[int], None]] = {
     "startup": targets.startup,
     "scale": targets.scale,
+    "larger": larger_domains.scale,
     "formats": targets.formats,
     "long": targets.long_polynomials,
     "many": targets.many_polynomials,
@@ -23,7 +24,9 @@ _TARGETS: dict[str, Callable[[int], None]] = {
 
 
 @click.command()
-@click.argument("sections", nargs=-1, type=click.Choice(["peers", "whole", *_TARGETS]))
+@click.argument(
+    "sections", nargs=-1, type=click.Choice(["peers", "whole", "larger-peers", *_TARGETS])
+)
 @click.option(
     "--repeats", default=3, show_default=True, help="Runs of imp, of which the best counts."
 )
@@ -38,6 +41,7 @@ def main(sections: tuple[str, ...], repeats: int, cap: float) -> None:
     known: dict[str, Callable[[int], None]] = {
         "peers": partial(peers.membership, cap=cap),
         "whole": partial(peers.whole_bases, cap=cap),
+        "larger-peers": partial(larger_domains.rivals, cap=cap),
         **_TARGETS,
     }
     for section in sections or known:

@@ -23,7 +23,7 @@ def _question(family: str, size: int) -> Question:
     return Question(instance_file(load), load.member(), load.non_member())
 
 
-def _time(label: str, system: System, question: Question, cap: float) -> float | None:
+def time_of(label: str, system: System, question: Question, cap: float) -> float | None:
     """None past the cap. A wrong answer or a crash stops the benchmark."""
     assert system.program is not None
     attempt = system.attempt(system.program, question)
@@ -59,7 +59,7 @@ def membership(repeats: int, cap: float) -> None:
             ours = _imp_time(question, repeats)
             curve["imp"].append((size, ours))
             times = {
-                label: _time(label, system, question, cap)
+                label: time_of(label, system, question, cap)
                 for label, system in peers.items()
                 if label not in stalled or size == sizes[-1]
             }
@@ -94,7 +94,7 @@ def whole_bases(repeats: int, cap: float) -> None:
             ours = best([IMP, "basis", question.instance, "--order", "grevlex"], repeats)
             elements = len((OUT / "output").read_text().splitlines())
             cells = (
-                _cell(_time(label, system, question, cap), cap) if system.program else "skipped"
+                _cell(time_of(label, system, question, cap), cap) if system.program else "skipped"
                 for label, system in peers.items()
             )
             row(family, size, f"{elements:,}", f"{ours.seconds:.2f}", *cells)

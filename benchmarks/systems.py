@@ -61,7 +61,9 @@ def _singular(method: str, program: str, question: Question) -> Attempt:
         return Attempt([program, "-q", write("peer.sing", script)], _says("1"))
     script += f"ideal G = {method}(I);\nprint(reduce(F, G) == 0);\n"
     script += f"print(reduce({question.non_member}, G) == 0);\nquit;\n"
-    return Attempt([program, "-q", write("peer.sing", script)], _says("1", "0"))
+    return Attempt(
+        [program, "-q", write("peer.sing", script)], _says("1", "01"[question.member == "1"])
+    )
 
 
 def _macaulay2(program: str, question: Question) -> Attempt:

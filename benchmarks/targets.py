@@ -28,7 +28,7 @@ def startup(repeats: int) -> None:
     )
 
 
-def _both_verdicts(family: str, size: int, repeats: int) -> tuple[Path, list[tuple[Run, Run]]]:
+def both_verdicts(family: str, size: int, repeats: int) -> tuple[Path, list[tuple[Run, Run]]]:
     load = workload(family, size)
     instance = instance_file(load)
     questions = {"member": load.member()} | (
@@ -53,8 +53,8 @@ def scale(repeats: int) -> None:
         "`verify` ≤ 2",
     )
     for family in _SCALED:
-        _, small = _both_verdicts(family, SMALL, repeats)
-        instance, large = _both_verdicts(family, LARGE, repeats)
+        _, small = both_verdicts(family, SMALL, repeats)
+        instance, large = both_verdicts(family, LARGE, repeats)
         loading = "import json, sys; json.load(open(sys.argv[1]))"
         baseline = best([sys.executable, "-c", loading, instance], repeats).seconds
         times = [check.seconds for check, _ in large]

@@ -197,6 +197,85 @@ def tseitin(size: int, rng: Random) -> Workload:
     return Workload({"variables": 2 * vertices, "constraints": constraints}, [], lambda: "1", rng)
 
 
+def _multiples(form: dict[int, int], total: int, modulus: int) -> str:
+    """Zero wherever Σ c·x ≡ total: one factor for each such value that the sum can take."""
+    low, high = ((modulus - 1) * sum(c for c in form.values() if c * s > 0) for s in (-1, 1))
+    text = " + ".join(f"{c}*{name(x)}" for x, c in form.items())
+    return "*".join(f"({text} - ({v}))" for v in range(low, high + 1) if (v - total) % modulus == 0)
+
+
+def equations(size: int, rng: Random, modulus: int) -> Workload:
+    planted = [rng.randrange(modulus) for _ in range(size)]
+    forms = [
+        {x: rng.choice((1, -1)) for x in rng.sample(range(size), 3)} for _ in range(7 * size // 10)
+    ]
+    containing = defaultdict(list)
+    for form in forms:
+        for x in form:
+            containing[x].append(form)
+
+    def total(form: dict[int, int]) -> int:
+        return sum(c * planted[x] for x, c in form.items()) % modulus
+
+    def consequence() -> str:
+        """Two equations with their one common variable taken out; its degree is 3 or less."""
+        while True:
+            first = rng.choice(forms)
+            shared = rng.choice(list(first))
+            second = rng.choice(containing[shared])
+            if len(first.keys() | second.keys()) == 5:
+                form = first | {x: -c * first[shared] * second[shared] for x, c in second.items()}
+                del form[shared]
+                return _multiples(form, total(form), modulus)
+
+    constraints = [_congruence(form, total(form), modulus) for form in forms]
+    document = {"domain": list(range(modulus)), "variables": size, "constraints": constraints}
+    return Workload(document, planted, consequence, rng)
+
+
+def _congruence(form: dict[int, int], total: int, modulus: int) -> str:
+    text = " ".join(f"{'-+'[c > 0]} {name(x)}" for x, c in form.items())
+    return f"{text.removeprefix('+ ')} = {total} mod {modulus}"
+
+
+def tseitin_mod_3(size: int, rng: Random) -> Workload:
+    """Flows on two random Hamiltonian cycles, with one unit that has nowhere to go."""
+    vertices = size // 2
+    forms: list[dict[int, int]] = [{} for _ in range(vertices)]
+    for cycle in range(2):
+        for step, vertex in enumerate(rng.sample(range(vertices), vertices)):
+            forms[vertex] |= {
+                cycle * vertices + step: 1,
+                cycle * vertices + (step + 1) % vertices: -1,
+            }
+    constraints = [_congruence(form, int(not vertex), 3) for vertex, form in enumerate(forms)]
+    document = {"domain": [0, 1, 2], "variables": 2 * vertices, "constraints": constraints}
+    return Workload(document, [], lambda: "1", rng)
+
+
+def precedences(size: int, rng: Random, width: int = 20) -> Workload:
+    planted = [rng.randrange(width) for _ in range(size)]
+    pairs: list[list[int]] = []
+    later = defaultdict(list)
+    while len(pairs) < 2 * size:
+        x, y = pair = sorted(rng.sample(range(size), 2), key=planted.__getitem__)
+        if planted[x] < planted[y]:
+            pairs.append(pair)
+            later[x].append(y)
+
+    def consequence() -> str:
+        """Two precedences in a row leave a gap of at least 2; its degree is 18."""
+        while True:
+            x, y = rng.choice(pairs)
+            if later[y]:
+                z = rng.choice(later[y])
+                return "*".join(f"({name(z)} - {name(x)} - {gap})" for gap in range(2, width))
+
+    constraints = [f"{name(x)} + 1 <= {name(y)}" for x, y in pairs]
+    document = {"domain": list(range(width)), "variables": size, "constraints": constraints}
+    return Workload(document, planted, consequence, rng)
+
+
 FAMILIES: dict[str, Callable[[int, Random], Workload]] = {
     "xor3": xor3,
     "xor3-0.9": partial(xor3, density=0.9),
@@ -208,7 +287,12 @@ FAMILIES: dict[str, Callable[[int, Random], Workload]] = {
     "tseitin": tseitin,
     "fans-50": partial(fans, width=50),
 }
+LARGER_DOMAINS: dict[str, Callable[[int, Random], Workload]] = {
+    **{f"mod-{m}": partial(equations, modulus=m) for m in (3, 4, 7)},
+    "tseitin-mod-3": tseitin_mod_3,
+    "precedences": precedences,
+}
 
 
 def workload(family: str, size: int) -> Workload:
-    return FAMILIES[family](size, Random(f"{family} {size}"))
+    return (FAMILIES | LARGER_DOMAINS)[family](size, Random(f"{family} {size}"))

@@ -27,6 +27,10 @@
 - {instance: all-different.yaml, file: all-different.non-member.txt, expect: non-member}
 - {instance: circuit.yaml, file: circuit.member.txt, expect: member}
 - {instance: circuit.yaml, file: circuit.non-member.txt, expect: non-member}
+- {instance: ternary-golay.yaml, file: ternary-golay.member.txt, expect: member}
+- {instance: ternary-golay.yaml, file: ternary-golay.non-member.txt, expect: non-member}
+- {instance: schedule.yaml, file: schedule.member.txt, expect: member}
+- {instance: schedule.yaml, file: schedule.non-member.txt, expect: non-member}
 - name: an odd charge has no solution
   instance: tseitin-odd.cnf
   polynomial: "1"

@@ -2,6 +2,7 @@
 
 from fractions import Fraction
 from itertools import combinations, product
+from operator import mul
 from random import Random
 
 from tests import oracle
@@ -155,6 +156,61 @@ def add_discriminator(sample, pool):
         sample.table([x, y], [])
 
 
+def add_affine(sample, pool):
+    """On the ranks of the values, so that any domain will do."""
+    rng, domain, m = sample.rng, sample.domain, len(sample.domain)
+    scope = sample.scope(rng.choice([1, 2, 3, 3, 3, 4]), list(pool))
+    weights, total = [rng.randrange(1, m) for _ in scope], rng.randrange(m)
+    if rng.random() < 0.6 and domain == list(range(int(domain[0]), int(domain[0]) + m)):
+        text = " + ".join(f"{w}*{sample.variables[i]}" for w, i in zip(weights, scope))
+        sample.add(
+            f"{text} = {total} mod {m}",
+            lambda p: sum(w * p[i] for w, i in zip(weights, scope)) % m == total,
+        )
+    else:
+        rows = product(range(m), repeat=len(scope))
+        sample.table(
+            scope,
+            [
+                tuple(domain[t] for t in row)
+                for row in rows
+                if sum(map(mul, weights, row)) % m == total
+            ],
+        )
+
+
+def semilattice_on(domain, rng):
+    """Min, max, or on a few values the intersections in a random family of sets."""
+    while len(domain) <= 4 and rng.random() < 0.9:
+        sets = rng.sample(range(8), len(domain))
+        if all(a & b in sets for a in sets for b in sets):
+            return lambda a, b: domain[sets.index(sets[domain.index(a)] & sets[domain.index(b)])]
+    return rng.choice([min, max])
+
+
+def add_semilattice(sample, pool):
+    rng, domain, meet = sample.rng, sample.domain, sample.meet
+    x, y, z = scope = sample.scope(3, list(pool))
+    a, b, c = (sample.variables[i] for i in scope)
+    style, gap = (
+        rng.randrange(5) if meet in (min, max) else 0,
+        rng.choice([0, 1, -1, Fraction(1, 2)]),
+    )
+    if style < 2:
+        scope = scope[: rng.randint(2, 3)]
+        rows = random_rows(sample, scope, dict.fromkeys(pool, domain), rng.randint(3, 9))
+        sample.table(scope, closure(rows, meet, 2))
+    elif style == 2:
+        sample.add(f"{a} + {gap} <= {b}", lambda p: p[x] + gap <= p[y])
+    elif style == 3:
+        sample.add(f"{c} = {meet.__name__}({a}, {b})", lambda p: p[z] == meet(p[x], p[y]))
+    else:
+        sign = 1 if meet is min else -1
+        sample.add(
+            f"{sign}*({a} + {b} - 2*{c}) <= 1", lambda p: sign * (p[x] + p[y] - 2 * p[z]) <= 1
+        )
+
+
 def add_anything(sample, pool):
     rng, domain = sample.rng, sample.domain
     scope = sample.scope(rng.randint(2, 3), list(pool))
@@ -178,7 +234,12 @@ def add_anything(sample, pool):
 
 
 TWO_VALUED = {"minority": add_minority, "horn": add_horn, "dual-horn": add_dual_horn}
-ANY_DOMAIN = {"dual-discriminator": add_discriminator, "general": add_anything}
+ANY_DOMAIN = {
+    "dual-discriminator": add_discriminator,
+    "affine": add_affine,
+    "semilattice": add_semilattice,
+    "general": add_anything,
+}
 SIMPLE_KINDS = [*TWO_VALUED, *ANY_DOMAIN]
 KINDS = [*SIMPLE_KINDS, "mixed"]
 
@@ -188,11 +249,16 @@ def random_sample(kind, seed):
     width = rng.choice(
         [2, 2, 2, 3] if kind in TWO_VALUED or kind == "mixed" else [2, 2, 3, 3, 4, 5]
     )
+    if kind in ("affine", "semilattice"):
+        width = rng.choice([3, 3, 4, 4, 5, 6])
     domain = sorted(rng.sample(VALUES, width))
-    if width <= 3 and rng.random() < 0.6:
+    if kind == "affine" and rng.random() < 0.7:
+        domain = list(range(start := rng.choice([0, 0, 1, -1]), start + width))
+    elif width <= 3 and rng.random() < 0.6:
         domain = sorted([*BOOLEAN, *rng.sample([-1, 2], width - 2)])
-    most = {2: 8, 3: 6, 4: 5, 5: 4}[width]
+    most = {2: 8, 3: 6, 4: 5, 5: 4, 6: 4}[width]
     sample = Sample(rng, domain, most if kind == "mixed" else rng.randint(3, most))
+    sample.meet = semilattice_on(domain, Random(seed))
     everything = list(range(len(sample.variables)))
     if kind == "mixed":
         rng.shuffle(everything)

@@ -9,7 +9,7 @@ from math import prod
 from sympy.polys.orderings import monomial_key
 
 
-def parse(text, variables):
+def parse(text, variables, may_repeat=False):
     """Read the one form in which imp prints a polynomial."""
     polynomial = {}
     for term in text.replace(" - ", " + -").split(" + "):
@@ -20,9 +20,9 @@ def parse(text, variables):
             else:
                 name, _, power = factor.partition("^")
                 exponents[variables.index(name)] += int(power or 1)
-        assert tuple(exponents) not in polynomial
+        assert may_repeat or tuple(exponents) not in polynomial
         if coefficient:
-            polynomial[tuple(exponents)] = coefficient
+            polynomial[tuple(exponents)] = polynomial.get(tuple(exponents), 0) + coefficient
     return polynomial
 
 

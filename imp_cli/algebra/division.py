@@ -30,6 +30,8 @@ class Division(NamedTuple, Generic[D]):
 
     def continued(self, later: "Division[D]") -> "Division[D]":
         """Followed by a division of the remainder. No divisor is listed twice."""
+        if not later.terms:
+            return Division(self.terms, later.remainder)
         merged: dict[object, tuple[Polynomial, D]] = {}
         for quotient, divisor in (*self.terms, *later.terms):
             key = frozenset(divisor.polynomial.items())

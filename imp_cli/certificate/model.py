@@ -10,8 +10,16 @@ from imp_cli.csp.relations import Plain, Relation, Scope
 from imp_cli.errors import InvalidCertificateError
 
 FIRST_FORMAT, SECOND_FORMAT = FORMATS = ("imp-certificate/1", "imp-certificate/2")
-SOLVERS = ("minority", "dual-discriminator", "horn", "dual-horn", "general")
-_FIRST_SOLVERS = {"minority", "dual-discriminator", "horn", "dual-horn", "general"}
+SOLVERS = (
+    "minority",
+    "dual-discriminator",
+    "horn",
+    "dual-horn",
+    "affine",
+    "semilattice",
+    "general",
+)
+_FIRST_SOLVERS = set(SOLVERS) - {"affine", "semilattice"}
 MEMBER, NON_MEMBER = VERDICTS = ("member", "non-member")
 REDUCED, LOCAL = BASES = ("reduced", "local")
 

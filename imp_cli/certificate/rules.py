@@ -59,7 +59,9 @@ class Rules:
 
     def check_lemma(self, claim: Constraint, step: Step, premises: list[Constraint]) -> None:
         scope, relation = claim
-        if step.rule == CASES:
+        if step.rule == CASES and _is_plain_equation(relation):
+            self.check_vanishing(statement_of(claim)[0], step, premises)
+        elif step.rule == CASES:
             if not (isinstance(relation, Clause) and self._resolves(scope, relation, premises)):
                 self._once(self._check_cases, scope, relation, relation, premises)
         elif step.rule == COMBINE:
@@ -289,6 +291,12 @@ class Rules:
             require(
                 len(raised) % 2 == claim[1].bit or not last.holds(row), "both parities may hold"
             )
+
+
+def _is_plain_equation(claim: Relation) -> bool:
+    if not isinstance(claim, Comparison) or (claim.operator, claim.modulus) != (ZERO, 0):
+        return False
+    return all(factor >= 0 for monomial, _ in claim.terms for factor in monomial)
 
 
 def _check_squeeze(claim: Constraint, premises: list[Constraint]) -> None:

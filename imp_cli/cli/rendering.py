@@ -176,6 +176,16 @@ def _show_part(console: _Console, number: int, part: dict[str, Any]) -> None:
         ]
         console.say(f"  chained permutation constraints: {_listed(chains, '; ') or 'none'}")
         console.say(f"  two-fans: {_listed(fans, '; ') or 'none'}")
+    if "modulus" in part:
+        equations = _counted(part["equations"], "equation")
+        console.say(f"  {equations} mod {part['modulus']}; {part['solution_count']} solutions")
+    if "operation" in part:
+        meets = [
+            " ∧ ".join(map(number_text, t[:2])) + f" = {number_text(t[2])}"
+            for t in part.get("meets", ())
+        ]
+        console.say(f"  closed under {', '.join(meets) or part['operation']}")
+        _show_fixed(console, part["least_solution"], "  least solution in that order")
     for obstacle in part.get("obstacles", ()):
         console.say(f"  not {obstacle['solver']}: {obstacle['reason']}")
 

@@ -18,7 +18,7 @@ from imp_cli.csp.relations import (
     Relation,
     compared,
 )
-from imp_cli.csp.revision import few_rows, is_small, tabulated, truth_of
+from imp_cli.csp.revision import few_rows, is_small, is_staircase, tabulated, truth_of
 
 if TYPE_CHECKING:
     from imp_cli.csp.presolve import Presolved
@@ -40,6 +40,8 @@ def tabulate_small(presolved: "Presolved") -> None:
 @lru_cache(RELATION_CACHE)
 def _table_for(formula: Formula, masks: Masks, most: int) -> Relation:
     """Two variables with many values may still form a permutation or a fan."""
+    if is_staircase(formula, masks):
+        return formula
     is_pair = is_small(masks, most) and not _is_loose(formula)
     return tabulated(formula, masks) if is_pair or is_small(masks) else formula
 
@@ -59,11 +61,11 @@ def view_of(presolved: "Presolved", fact: Fact) -> Fact:
     still_open = tuple(x for x, mask in zip(scope, masks) if mask.bit_count() > 1)
     if isinstance(formula, Junction) or not (reasons or still_open != scope):
         return fact
-    if isinstance(formula, Comparison):
+    if still_open != scope and isinstance(formula, Comparison):
         rest = without_fixed(formula, masks)
         positions, smaller = compared(rest, formula.operator, formula.domain, formula.modulus)
         claim = tuple([scope[i] for i in positions]), smaller
-    else:
+    elif still_open != scope:
         claim = still_open, Distinct(len(still_open))
     return presolved.facts.add(claim, Step(VIEW, [*reasons, fact]))
 
@@ -85,6 +87,8 @@ def rewritten(presolved: "Presolved", fact: Fact) -> list[Fact] | None:
 @lru_cache(RELATION_CACHE // 16)
 def _simpler(formula: Relation, masks: Masks) -> Equivalent | None:
     everything = tuple(range(len(masks)))
+    if is_staircase(formula, masks):
+        return None
     if is_small(masks):
         return Equivalent([(everything, tabulated(formula, masks))])
     if isinstance(formula, Junction):

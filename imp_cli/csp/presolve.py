@@ -6,11 +6,13 @@ change is logged as a fact, so that the solvers' proofs can start from the resul
 
 from collections import deque
 from collections.abc import Iterable
+from functools import cached_property, lru_cache
 from typing import get_args
 
-from imp_cli.csp.facts import CASES, SUM, Fact, Facts
+from imp_cli.csp.atoms import RELATION_CACHE
+from imp_cli.csp.facts import CASES, SUM, Fact, Facts, Step
 from imp_cli.csp.instance import Instance
-from imp_cli.csp.relations import FALSE, Clause, Formula, Masks, Parity, Plain, Relation, Scope
+from imp_cli.csp.relations import FALSE, Clause, Masks, Parity, Plain, Relation, Scope
 from imp_cli.csp.revision import Revision, intersection, revise
 from imp_cli.limits import Limits
 
@@ -104,10 +106,11 @@ class Presolved:
         queued = set(start)
         revised: dict[Fact, Revision] = {}
         occurrences: list[list[Fact]] = []
+        known, log, mask_of = self._domain_facts, self.facts.add, self.masks.__getitem__
         while short or long:
             fact = (short or long).popleft()
             scope = scopes[fact]
-            masks = self.masks_of(scope)
+            masks = tuple(map(mask_of, scope))
             revision = revise(relations[fact], masks)
             if revision is None:
                 premises = [*self.domain_facts(scope), fact]
@@ -115,31 +118,28 @@ class Presolved:
                 break
             revised[fact] = revision
             if revision.masks != masks:
-                occurrences = occurrences or self._occurrences()
-                premises = [*self.domain_facts(scope), fact]
+                occurrences = occurrences or self.occurrences()
+                step = Step(CASES, [*[known[x] for x in scope if x in known], fact])
                 for variable, before, after in zip(scope, masks, revision.masks):
                     if before == after:
                         continue
                     self.masks[variable] = after
-                    self._domain_facts[variable] = self._domain_fact(variable, after, premises)
+                    claim = _among(after)
+                    is_stated = len(scope) == 1 and relations[fact] == claim
+                    known[variable] = fact if is_stated else log(((variable,), claim), step)
                     for other in occurrences[variable]:
                         if other not in queued:
                             queued.add(other)
                             (short if len(scopes[other]) < _LONG_SCOPE else long).append(other)
-                if isinstance(revision.remaining, Formula):
+                if revision.is_rough:
                     # One look at the bounds may not be the last.
                     long.append(fact)
                     continue
             queued.remove(fact)
         return revised
 
-    def _domain_fact(self, variable: int, mask: int, premises: list[Fact]) -> Fact:
-        claim = Clause((mask,))
-        if self.facts.relations[premises[-1]] == claim:
-            return premises[-1]
-        return self.facts.derive((variable,), claim, CASES, premises)
-
-    def _occurrences(self) -> list[list[Fact]]:
+    def occurrences(self) -> list[list[Fact]]:
+        """For each variable, the constraints on it."""
         occurrences: list[list[Fact]] = [[] for _ in self.masks]
         scopes = self.facts.scopes
         for fact in self.constraints:
@@ -147,16 +147,21 @@ class Presolved:
                 occurrences[variable].append(fact)
         return occurrences
 
+    @cached_property
+    def constraints_on(self) -> list[list[Fact]]:
+        """`occurrences` of the final constraints, shared by all parts."""
+        return self.occurrences()
+
     def _restrict(self, revised: dict[Fact, Revision], may_rewrite: bool) -> list[Fact]:
         """Returns the constraints that formulas were rewritten to, which are yet to be revised."""
         kept: list[Fact] = []
         unsettled: list[Fact] = []
         for fact in self.constraints:
             if fact in revised:
-                _, positions, remaining = revised[fact]
+                _, positions, remaining, is_rough = revised[fact]
                 if remaining is None:
                     continue
-                if isinstance(remaining, Formula):
+                if is_rough:
                     from imp_cli.csp import formulas
 
                     fact = formulas.view_of(self, fact)
@@ -164,7 +169,10 @@ class Presolved:
                         kept += parts
                         unsettled += parts
                         continue
-                elif remaining != self.facts.relations[fact]:
+                elif (
+                    remaining is not self.facts.relations[fact]
+                    and remaining != self.facts.relations[fact]
+                ):
                     fact = self._restricted(fact, positions, remaining)
             kept.append(fact)
         self.constraints = kept
@@ -184,6 +192,11 @@ class Presolved:
                 reasons = self.domain_facts((variable,))
                 premises.append(self.facts.derive((variable,), claim, CASES, reasons))
         return self.facts.derive(rest, remaining, SUM, premises)
+
+
+@lru_cache(RELATION_CACHE)
+def _among(mask: int) -> Clause:
+    return Clause((mask,))
 
 
 def _is_settled(relation: Relation, masks: Masks) -> bool:

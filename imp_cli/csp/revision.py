@@ -10,6 +10,7 @@ from typing import NamedTuple
 from imp_cli.csp.atoms import RELATION_CACHE, values_in
 from imp_cli.csp.bounds import narrowed
 from imp_cli.csp.relations import (
+    NONNEGATIVE,
     SMALL_TABLE,
     Clause,
     Comparison,
@@ -34,6 +35,8 @@ class Revision(NamedTuple):
     masks: Masks
     open_positions: tuple[int, ...] = ()
     remaining: Relation | None = None
+    # Whether a formula remains that another look, or another form, may yet improve.
+    is_rough: bool = False
 
 
 def revise(relation: Relation, masks: Masks) -> Revision | None:
@@ -51,7 +54,7 @@ def _revise(relation: Relation, masks: Masks) -> Revision | None:
         return _revise_parity(relation, masks)
     if isinstance(relation, Table):
         return _revise_table(relation, masks)
-    if is_small(masks):
+    if is_small(masks) and not is_staircase(relation, masks):
         return _revise_table(tabulated(relation, masks), masks)
     return by_bounds(relation, masks)
 
@@ -62,6 +65,21 @@ _revise_short = lru_cache(RELATION_CACHE)(_revise)
 def is_small(masks: Masks, most: int | None = None) -> bool:
     size, most = 1, most or SMALL_TABLE
     return all((size := size * mask.bit_count()) <= most for mask in masks)
+
+
+def is_staircase(relation: Relation, masks: Masks) -> bool:
+    """A linear inequality on two variables with several values, such as x + 1 <= y.
+
+    Its bounds are exact, and quicker than its rows. Of the tractable classes only a semilattice
+    can take it, which needs no table.
+    """
+    return (
+        len(masks) == 2
+        and type(relation) is Comparison
+        and relation.operator == NONNEGATIVE
+        and masks[0].bit_count() > 2 < masks[1].bit_count()
+        and all(monomial in ((), (0,), (1,)) for monomial, _ in relation.terms)
+    )
 
 
 def tabulated(relation: Relation, masks: Masks) -> Table:
@@ -83,7 +101,9 @@ def by_bounds(formula: Formula, masks: Masks) -> Revision | None:
         after = masks if gather(truth is not False for truth in truths) else None
     if after is None:
         return None
-    return Revision(after) if is_sure else Revision(after, tuple(range(len(masks))), formula)
+    if is_sure:
+        return Revision(after)
+    return Revision(after, tuple(range(len(masks))), formula, not is_staircase(formula, after))
 
 
 def truth_of(relation: Relation, masks: Masks) -> bool | None:

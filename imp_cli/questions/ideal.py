@@ -7,10 +7,17 @@ from heapq import merge
 from imp_cli import phases
 from imp_cli.algebra.division import Division, divide
 from imp_cli.algebra.orders import Order
-from imp_cli.algebra.polynomial import Factored, Monomial, Polynomial, degree, split_by
+from imp_cli.algebra.polynomial import (
+    Factored,
+    Monomial,
+    Polynomial,
+    degree,
+    split_by,
+    variables_of,
+)
 from imp_cli.csp.facts import Fact
 from imp_cli.csp.instance import Instance
-from imp_cli.csp.parts import connected_parts
+from imp_cli.csp.parts import Shapes, connected_parts
 from imp_cli.csp.presolve import Presolved
 from imp_cli.errors import InputError
 from imp_cli.limits import Budget, Limits
@@ -62,7 +69,7 @@ class Ideal:
                 self._solve(solver)
         self.is_tractable = len(self.solved) == len(self.solvers)
 
-    def _kind(self, shapes: dispatch.Shapes, forced: str | None) -> str:
+    def _kind(self, shapes: Shapes, forced: str | None) -> str:
         if forced is None:
             return dispatch.detect(shapes, self.instance.domain)
         if (obstacle := dispatch.first_obstacle(forced, shapes, self.instance.domain)) is not None:
@@ -104,6 +111,10 @@ class Ideal:
     def owner(self, variable: int) -> Solver | int:
         """The solver of a variable's part. One that is in no part stands for itself."""
         return self._owners.get(variable, variable)
+
+    def solvers_of(self, polynomial: Polynomial) -> list[Solver]:
+        owners = map(self._owners.get, variables_of(polynomial))
+        return [solver for solver in dict.fromkeys(owners) if solver is not None]
 
     def search_budget(self) -> Budget:
         return Budget(self.limits, "search", "searching for an element of the reduced basis")

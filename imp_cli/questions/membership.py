@@ -36,6 +36,12 @@ def certify(ideal: Ideal, f: Polynomial, basis: str) -> Certificate:
     if ideal.unsatisfiable:
         return _by_refutation(ideal, f)
     division, used = _divide(ideal, f, basis)
+    if used == LOCAL:
+        for solver in ideal.solvers_of(division.remainder):
+            if solver.is_tractable and isinstance(
+                more := solver.settle(division.remainder, bool), Division
+            ):
+                division = division.continued(more)
     if ideal.is_tractable or basis == REDUCED:
         return _by_division(ideal, f, division, used)
     return _settled(ideal, f, division)

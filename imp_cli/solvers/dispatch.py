@@ -6,16 +6,12 @@ from typing import NamedTuple
 
 from imp_cli.algebra.polynomial import Rational
 from imp_cli.csp.facts import Fact
-from imp_cli.csp.parts import Part
+from imp_cli.csp.parts import Part, Shapes
 from imp_cli.csp.presolve import Presolved
 from imp_cli.csp.relations import Masks, Plain
 from imp_cli.csp.revision import revise
-from imp_cli.solvers.common.violation import Shape, Violation
+from imp_cli.solvers.common.violation import Violation
 from imp_cli.solvers.registry import KINDS
-
-# For each distinct relation with the values left to it: a constraint, and the positions of its
-# scope that the relation is on (None for all).
-Shapes = dict[Shape, tuple[Fact, tuple[int, ...] | None]]
 
 
 class Obstacle(NamedTuple):
@@ -30,6 +26,12 @@ class Obstacle(NamedTuple):
 
 def shapes_of(presolved: Presolved, part: Part) -> Shapes:
     """Each distinct relation of a part, with the values left to it, and its first constraint."""
+    if not part.shapes:
+        part.shapes.update(_distinct_shapes(presolved, part))
+    return part.shapes
+
+
+def _distinct_shapes(presolved: Presolved, part: Part) -> Shapes:
     facts, last_first = presolved.facts, part.constraints[::-1]
     relations = map(facts.relations.__getitem__, last_first)
     masks = set(map(presolved.masks.__getitem__, part.variables))

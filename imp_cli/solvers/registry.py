@@ -56,6 +56,8 @@ KINDS = {
         Kind("dual-discriminator", "discriminator", "dual discriminator", _ANY_DEGREE),
         Kind("horn", "horn", "minimum", _FIXED_DEGREE),
         Kind("dual-horn", "horn", "maximum", _FIXED_DEGREE, {"dual": True}),
+        Kind("affine", "affine", "x − y + z", _FIXED_DEGREE),
+        Kind("semilattice", "semilattice", "minimum", _FIXED_DEGREE),
         Kind("general", "hard", "", _EXPONENTIAL),
     )
 }

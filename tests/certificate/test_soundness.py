@@ -1,5 +1,6 @@
 """Whenever brute force says that a claim is false, the verifier must reject it."""
 
+import re
 from collections import Counter
 from copy import deepcopy
 from fractions import Fraction
@@ -17,6 +18,14 @@ def holds(lemma, values):
         name, _, value = (text if "=" in text else f"{text}=1").partition("=")
         return (values[name.rstrip("!")] == Fraction(value)) != name.endswith("!")
 
+    if "holds" in lemma:
+        text, sign, _, *modulus = re.fullmatch(
+            r"(.*) (\S*=) (0)(?: mod (.*))?", lemma["holds"]
+        ).groups()
+        text = re.sub(r"\[(.*?)\]", lambda atom: str(int(literal(atom[1]))), text)
+        value = oracle.value(oracle.parse(text, list(values), may_repeat=True), values.values())
+        value = value % int(*modulus) if any(modulus) else value
+        return {"=": value == 0, "!=": value != 0, ">=": value >= 0}[sign]
     if "clause" in lemma:
         return any(map(literal, lemma["clause"]))
     if "xor" in lemma:
@@ -77,7 +86,13 @@ def change_a_premise(found, sample, loaded):
 
 def change_a_lemma(found, sample, loaded):
     lemma = sample.rng.choice(found["lemmas"])
-    if "xor" in lemma and sample.rng.random() < 0.5:
+    if "holds" in lemma:
+        lemma["holds"] = (
+            f"{sample.rng.choice(['1', sample.variables[0]])} + {lemma['holds']}".replace(
+                "+ -", "- "
+            )
+        )
+    elif "xor" in lemma and sample.rng.random() < 0.5:
         lemma["equals"] ^= 1
     else:
         items = next(lemma[key] for key in ("clause", "xor", "tuples") if key in lemma)
@@ -159,7 +174,7 @@ def test_mutated_certificates(kind):
             found = deepcopy(original)
             try:
                 mutate(found, sample, loaded)
-            except (KeyError, IndexError, ValueError):
+            except (KeyError, IndexError, ValueError, StopIteration):
                 continue  # This certificate has no such part.
             for term in found.get("terms", ()):
                 term["g"] = canonical(loaded, term["g"])

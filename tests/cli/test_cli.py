@@ -68,11 +68,12 @@ def test_no_accident_exits_with_1(imp, monkeypatch, raised, status):
 def test_examples_check_and_verify(imp, member, format_):
     name = member.name.split(".")[0]
     instance, files = INSTANCES / f"{name}.yaml", [member, INSTANCES / f"{name}.non-member.txt"]
+    degree = ["--degree", 3] * (name == "ternary-golay")  # Its whole basis has megabytes.
     out = imp("check", instance, *files, "--format", format_).out
     verified = imp("verify", instance, "-", *files, stdin=out)
     assert verified.status == 0
     assert [line.split(": ")[1] for line in verified.out.splitlines()] == ["member", "non-member"]
-    assert imp("check", instance, "-", "-q", stdin=imp("basis", instance).out).status == 0
+    assert imp("check", instance, "-", "-q", stdin=imp("basis", instance, *degree).out).status == 0
 
 
 def test_yaml_and_json_hold_the_same_data(imp, file):

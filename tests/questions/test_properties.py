@@ -10,6 +10,8 @@ import sympy
 import imp_cli
 from imp_cli.certificate.model import SOLVERS
 from imp_cli.formats.documents.data_writer import yaml_text
+from imp_cli.solvers.affine import solver as affine
+from imp_cli.solvers.common import expansion
 from imp_cli.solvers.discriminator import implication_proofs
 from imp_cli.solvers.minority import solver as minority
 from tests import helpers, oracle
@@ -33,6 +35,7 @@ def assert_right_answer(sample, loaded, f, basis, mode):
     assert (
         mode == "local"
         or (mode == "auto" and not loaded.ideal.is_tractable)
+        or (mode == "auto" and not {"affine", "semilattice"}.isdisjoint(found["solvers"]))
         or found["basis"] == "reduced"
     )
     if not is_member:
@@ -64,8 +67,8 @@ def assert_agrees_with_brute_force(sample, order, solver=None):
     loaded = helpers.session(sample.document, order, solver)
     expected = oracle.reduced_basis(sample.solutions, len(sample.variables), order)
     for f in questions(sample, expected):
-        # Without a hard part, `auto` is `reduced` on instances this small.
-        for mode in ("auto", "local", "reduced")[: 3 - loaded.ideal.is_tractable]:
+        # With the first four solvers, `auto` is `reduced` on instances this small.
+        for mode in ("auto", "local", "reduced")[: 3 - set(loaded.ideal.kinds).issubset(KINDS[:4])]:
             assert_right_answer(sample, loaded, f, expected, mode)
         assert_normal_form(sample, loaded, f, expected)
     assert parsed_basis(loaded, sample) == expected
@@ -90,7 +93,7 @@ def test_bases_verdicts_and_certificates(kind):
     assert seen["unsatisfiable"] > 0
 
 
-@pytest.mark.parametrize("kind", KINDS[:4])
+@pytest.mark.parametrize("kind", KINDS[:6])
 def test_every_solver_that_applies_agrees(kind):
     applied = Counter()
     for seed in range(1000, 1000 + SEEDS // 8):
@@ -130,6 +133,16 @@ def test_at_most_one_reaches_the_tractable_solvers(wide):
             sample, ORDERS[seed % 3], "horn" if seed % 2 else None
         )
         assert loaded.ideal.is_tractable
+
+
+@pytest.mark.parametrize("kind", ["affine", "semilattice"])
+def test_members_in_pieces_and_wide_constraints(monkeypatch, wide, kind):
+    monkeypatch.setattr(expansion, "_FEW_CASES", 1)
+    monkeypatch.setattr(affine, "LANES", 1)
+    for seed in range(500, 500 + SEEDS // 2):
+        sample = random_sample(kind, seed)
+        print(seed, sample.document)
+        assert_agrees_with_brute_force(sample, ORDERS[seed % 3])
 
 
 def test_paths_cut_into_segments_change_no_answer(monkeypatch):

@@ -3,7 +3,8 @@
 from functools import lru_cache
 from itertools import groupby
 
-from imp_cli.algebra.polynomial import Monomial, Polynomial, Rational, evaluate, linear, product
+from imp_cli.algebra.grids import with_roots
+from imp_cli.algebra.polynomial import Monomial, Polynomial, Rational, evaluate
 from imp_cli.csp.atoms import RELATION_CACHE, values_in
 from imp_cli.csp.facts import CASES, Step
 from imp_cli.csp.presolve import Presolved
@@ -32,8 +33,7 @@ def domain_divisor(presolved: Presolved, monomial: Monomial) -> Element | None:
 
 @lru_cache(RELATION_CACHE)
 def _with_roots(roots: tuple[Rational, ...]) -> list[tuple[int, Rational]]:
-    polynomial = product(linear(0, 1, -root) for root in roots)
-    return [(len(monomial), coefficient) for monomial, coefficient in polynomial.items()]
+    return [(power, c) for power, c in enumerate(with_roots(roots)) if c]
 
 
 def nonzero_value(presolved: Presolved, variable: int, remainder: Polynomial) -> Assignment:

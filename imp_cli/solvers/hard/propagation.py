@@ -2,37 +2,25 @@
 
 from collections import deque
 from collections.abc import Mapping
-from functools import cached_property
 
 from imp_cli.csp.facts import Fact
-from imp_cli.csp.parts import Part
 from imp_cli.csp.presolve import Presolved
-from imp_cli.csp.relations import Formula
 from imp_cli.csp.revision import revise
 
 
 class Propagator:
     """`work` counts the steps taken so far."""
 
-    def __init__(self, presolved: Presolved, part: Part) -> None:
+    def __init__(self, presolved: Presolved) -> None:
         self._presolved = presolved
-        self._part = part
         self.work = 0
-
-    @cached_property
-    def constraints_on(self) -> dict[int, list[Fact]]:
-        found: dict[int, list[Fact]] = {variable: [] for variable in self._part.variables}
-        for fact in self._part.constraints:
-            for variable in self._presolved.facts.scopes[fact]:
-                found[variable].append(fact)
-        return found
 
     def refute(self, assumed: Mapping[int, int], most: int) -> list[Fact] | None:
         """Premises that conflict in one pass from these masks, if `most` steps find any."""
         facts, initial, constraints_on = (
             self._presolved.facts,
             self._presolved.masks,
-            self.constraints_on,
+            self._presolved.constraints_on,
         )
         masks = {x: mask & initial[x] for x, mask in assumed.items()}
         if not all(masks.values()):
@@ -56,9 +44,7 @@ class Propagator:
                 trail.append((fact, changed))
                 for variable in changed:
                     for other in constraints_on[variable]:
-                        if other not in queued and (
-                            other != fact or isinstance(revision.remaining, Formula)
-                        ):
+                        if other not in queued and (other != fact or revision.is_rough):
                             queued.add(other)
                             queue.append(other)
         return None

@@ -31,7 +31,7 @@ class Search:
     def __init__(self, presolved: Presolved, part: Part) -> None:
         self._presolved = presolved
         self._part = part
-        self.propagator = Propagator(presolved, part)
+        self.propagator = Propagator(presolved)
         self._proved: dict[Cube, Fact] = {}
 
     @cached_property

@@ -1,10 +1,8 @@
 """The rules of a Horn part, spelled out on first use, and what they turn on."""
 
 from collections.abc import Iterable
-from functools import cached_property
 
 from imp_cli.csp.facts import Fact
-from imp_cli.csp.parts import Part
 from imp_cli.csp.presolve import Presolved
 from imp_cli.csp.relations import Comparison
 from imp_cli.solvers.common.violation import Violation
@@ -24,26 +22,16 @@ _SHORT_BODY = 8
 class Rules:
     """`work` counts the steps taken so far, for a caller to charge to its budget."""
 
-    def __init__(self, presolved: Presolved, part: Part, dual: bool) -> None:
+    def __init__(self, presolved: Presolved, dual: bool) -> None:
         self._presolved = presolved
-        self._part = part
         self._dual = dual
         self._by_fact: dict[Fact, dict[int, list[Rule]]] = {}
         self._by_variable: dict[int, list[Rule]] = {}
         self.work = 0
 
-    @cached_property
-    def _constraints_of(self) -> dict[int, list[Fact]]:
-        constraints: dict[int, list[Fact]] = {variable: [] for variable in self._part.variables}
-        scopes = self._presolved.facts.scopes
-        for fact in self._part.constraints:
-            for variable in scopes[fact]:
-                constraints[variable].append(fact)
-        return constraints
-
     def _with_in_body(self, variable: int) -> list[Rule]:
         if variable not in self._by_variable:
-            spelled = map(self._spelled_out, self._constraints_of[variable])
+            spelled = map(self._spelled_out, self._presolved.constraints_on[variable])
             self._by_variable[variable] = [r for rules in spelled for r in rules.get(variable, ())]
         return self._by_variable[variable]
 

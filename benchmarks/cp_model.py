@@ -1,0 +1,169 @@
+"""An instance and f ≠ 0 as a model for CP-SAT, with its own constraints wherever it has them."""
+
+from collections.abc import Sequence
+from math import prod
+from pathlib import Path
+from typing import Any
+
+from ortools.sat.python import cp_model
+
+from benchmarks.files import OUT
+from imp_cli.algebra.orders import GRLEX
+from imp_cli.algebra.polynomial import Monomial, Polynomial, without_denominators
+from imp_cli.api.session import Session
+from imp_cli.csp.atoms import value_of, values_in, variable_of
+from imp_cli.csp.instance import Instance
+from imp_cli.csp.relations import (
+    NONNEGATIVE,
+    ZERO,
+    Clause,
+    Comparison,
+    Distinct,
+    Junction,
+    Parity,
+    Relation,
+    Scope,
+    Table,
+)
+from imp_cli.formats.files.source import read_source
+from imp_cli.limits import Limits
+
+# CP-SAT has 64-bit numbers. A longer sum is added up in limbs of this many bits, with carries.
+_LIMB = 24
+_LARGEST = 2**60
+
+
+class TooLargeError(Exception):
+    pass
+
+
+def model_file(instance: Path, polynomial: Path) -> Path:
+    """Raises TooLargeError where a monomial's values do not fit CP-SAT's numbers."""
+    limits = Limits()
+    session = Session(read_source(str(instance), limits), GRLEX, limits)
+    (f,) = session.polynomials(read_source(str(polynomial), limits))
+    builder = _Builder(session.instance)
+    for constraint in zip(session.instance.scopes, session.instance.relations):
+        builder.add(*constraint)
+    builder.add_nonzero(without_denominators(f))
+    path = OUT / "model.pb.txt"
+    builder.model.export_to_file(str(path))
+    return path
+
+
+class _Builder:
+    def __init__(self, instance: Instance) -> None:
+        self.model = cp_model.CpModel()
+        self._domain = [int(value) for value in instance.domain]
+        self._values = [self._among(instance.mask_of(x)) for x in range(len(instance.variables))]
+        self._variables = [
+            self.model.new_bool_var("")
+            if own == [0, 1]
+            else self.model.new_int_var_from_domain(cp_model.Domain.from_values(own), "")
+            for own in self._values
+        ]
+        self._products: dict[Monomial, Any] = {}
+        self._literals: dict[tuple[int, int], Any] = {}
+
+    def _among(self, mask: int) -> list[int]:
+        return [self._domain[value] for value in values_in(mask)]
+
+    def _literal(self, x: int, mask: int) -> Any:
+        allowed = sorted(set(self._among(mask)).intersection(self._values[x]))
+        if self._values[x] == [0, 1] and len(allowed) == 1:
+            return self._variables[x] if allowed[0] else ~self._variables[x]
+        if (x, mask) not in self._literals:
+            literal = self._literals[x, mask] = self.model.new_bool_var("")
+            inside = cp_model.Domain.from_values(allowed)
+            for values, condition in ((inside, literal), (inside.complement(), ~literal)):
+                self.model.add_linear_expression_in_domain(
+                    self._variables[x], values
+                ).only_enforce_if(condition)
+        return self._literals[x, mask]
+
+    def _size(self, monomial: Monomial) -> int:
+        return prod(max(map(abs, self._values[f])) for f in monomial if f >= 0)
+
+    def _product(self, monomial: Monomial) -> Any:
+        if len(monomial) < 2:
+            return self._factor(*monomial) if monomial else 1
+        if monomial not in self._products:
+            if (size := self._size(monomial)) > _LARGEST >> _LIMB:
+                raise TooLargeError
+            low = -size if any(self._values[f][0] < 0 for f in monomial if f >= 0) else 0
+            result = self._products[monomial] = self.model.new_int_var(low, size, "")
+            self.model.add_multiplication_equality(
+                result, [self._product(monomial[:-1]), self._factor(monomial[-1])]
+            )
+        return self._products[monomial]
+
+    def _factor(self, factor: int) -> Any:
+        return (
+            self._variables[factor]
+            if factor >= 0
+            else self._literal(variable_of(factor), 1 << value_of(factor))
+        )
+
+    def _sum(self, p: Polynomial) -> tuple[Any, int]:
+        """The expression, and a bound on its size."""
+        terms = cp_model.LinearExpr.weighted_sum(
+            list(map(self._product, p)), list(map(int, p.values()))
+        )
+        return terms, sum(abs(int(c)) * self._size(m) for m, c in p.items())
+
+    def add(self, scope: Scope, relation: Relation) -> None:
+        model, own = self.model, [self._variables[x] for x in scope]
+        if isinstance(relation, Clause):
+            model.add_bool_or(map(self._literal, scope, relation.masks))
+        elif isinstance(relation, Parity):
+            literals = [self._literal(x, 1 << value) for x, value in zip(scope, relation.marked)]
+            model.add_bool_xor(literals + [True] * (1 - relation.bit))
+        elif isinstance(relation, Distinct):
+            model.add_all_different(own)
+        elif isinstance(relation, Table):
+            model.add_allowed_assignments(
+                own, [[self._domain[v] for v in row] for row in relation.rows]
+            )
+        elif isinstance(relation, Junction) and relation.needs_all:
+            for part in relation.on(scope):
+                self.add(*part)
+        else:
+            assert isinstance(relation, Comparison)
+            total, size = self._sum(without_denominators(relation.on(scope)))
+            if relation.modulus:
+                most = size // relation.modulus
+                total -= relation.modulus * model.new_int_var(-most, most, "")
+            model.add(
+                total == 0
+                if relation.operator == ZERO
+                else total >= 0
+                if relation.operator == NONNEGATIVE
+                else total != 0
+            )
+
+    def add_nonzero(self, f: Polynomial) -> None:
+        if sum(abs(int(c)) * self._size(m) for m, c in f.items()) < _LARGEST:
+            self.model.add(self._sum(f)[0] != 0)
+            return
+        carry: Any = 0
+        digits: list[Any] = []
+        for shift in range(0, max(abs(int(c)).bit_length() for c in f.values()), _LIMB):
+            limbs = {
+                m: (abs(int(c)) >> shift) % 2**_LIMB * (1 if c > 0 else -1) for m, c in f.items()
+            }
+            total, size = self._sum({m: limb for m, limb in limbs.items() if limb})
+            most = (size >> _LIMB) + len(f) + 2
+            digit, following = (
+                self.model.new_int_var(0, 2**_LIMB - 1, ""),
+                self.model.new_int_var(-most, most, ""),
+            )
+            self.model.add(total + carry == digit + 2**_LIMB * following)
+            carry = following
+            digits.append(digit)
+        self._require_one_nonzero([*digits, carry])
+
+    def _require_one_nonzero(self, numbers: Sequence[Any]) -> None:
+        chosen = [self.model.new_bool_var("") for _ in numbers]
+        for number, condition in zip(numbers, chosen):
+            self.model.add(number != 0).only_enforce_if(condition)
+        self.model.add_bool_or(chosen)

@@ -1,0 +1,1 @@
+"""Equations mod m: parts closed under x − y + z."""

@@ -1,0 +1,124 @@
+"""A remainder as Σ c·M, with each c a polynomial in one part's variables and M a monomial in
+others.
+
+The part makes zero just the linear dependences among 1 and these coefficients. Once they are taken
+out, what is left is nonzero at some solution of the part.
+"""
+
+from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from typing import NamedTuple
+
+from imp_cli.algebra.division import Division
+from imp_cli.algebra.echelon import Echelon
+from imp_cli.algebra.orders import Order
+from imp_cli.algebra.polynomial import (
+    Monomial,
+    Polynomial,
+    Rational,
+    add_multiple,
+    add_product,
+    constant,
+    multiply,
+    ratio,
+    variables_of,
+)
+from imp_cli.csp.facts import COMBINE, Fact, Facts, Step
+from imp_cli.csp.parts import Part
+from imp_cli.csp.relations import ZERO, compared
+from imp_cli.limits import Budget
+from imp_cli.solvers.protocol import Element
+
+
+class Piece(NamedTuple):
+    """multiplier·zero, where a step shows `zero` to vanish on the part's solutions."""
+
+    multiplier: Polynomial
+    zero: Polynomial
+    justify: Callable[[], Step]
+
+
+def coefficients_of(remainder: Polynomial, part: Part, order: Order) -> dict[Monomial, Polynomial]:
+    """The greatest monomial first, so that taking out earlier coefficients raises no lead."""
+    own = set(filter(part.has, variables_of(remainder)))
+    found: dict[Monomial, Polynomial] = {}
+    for monomial, coefficient in remainder.items():
+        inside = tuple([x for x in monomial if x in own])
+        rest = () if len(inside) == len(monomial) else tuple([x for x in monomial if x not in own])
+        found.setdefault(rest, {})[inside] = coefficient
+    return {rest: found[rest] for rest in sorted(found, key=order.descending) if any(found[rest])}
+
+
+def dependences(
+    coefficients: Mapping[Monomial, Polynomial],
+    vector_of: Callable[[Polynomial], Mapping[Hashable, Rational]],
+    budget: Budget,
+) -> Iterator[tuple[Monomial, Polynomial]]:
+    """For each coefficient whose vector depends on those of 1 and earlier ones: the dependence."""
+    echelon: Echelon[Hashable, Polynomial] = Echelon()
+    for rest, coefficient in ((None, constant(1)), *coefficients.items()):
+        reduction = echelon.reduce(vector_of(coefficient), budget)
+        if reduction.rest:
+            echelon.add(reduction, coefficient)
+        elif rest is not None:
+            dependence = dict(coefficient)
+            for earlier, weight in echelon.combination(reduction):
+                add_multiple(dependence, earlier, -weight)
+            if dependence:
+                yield rest, dependence
+
+
+def taken_out(
+    remainder: Polynomial, members: Sequence[tuple[Monomial, list[tuple[Polynomial, Element]]]]
+) -> Division[Element]:
+    """The division that subtracts each list of terms times its monomial."""
+    left, terms = dict(remainder), []
+    for rest, own in members:
+        for multiplier, element in own:
+            terms.append((multiply(multiplier, {rest: 1}), element))
+            add_product(left, {m: -c for m, c in terms[-1][0].items()}, element.polynomial)
+    return Division[Element]([], left).continued(Division(terms, left))
+
+
+def monic(
+    polynomial: Polynomial, order: Order, justify: Callable[[], Step]
+) -> tuple[Rational, Element]:
+    lead = order.lead(polynomial)
+    scale = polynomial[lead]
+    if scale == 1:
+        return 1, Element(lead, polynomial, justify)
+
+    def scaled_step() -> Step:
+        step = justify()
+        return step._replace(
+            multipliers=[multiply(m, constant(ratio(1, scale))) for m in step.multipliers]
+        )
+
+    return scale, Element(lead, {m: ratio(c, scale) for m, c in polynomial.items()}, scaled_step)
+
+
+def as_terms(
+    member: Polynomial, pieces: Sequence[Piece], order: Order, together: Callable[[], Step]
+) -> list[tuple[Polynomial, Element]]:
+    """The pieces themselves, if they add up to the member and none passes its lead; else itself."""
+    ceiling, total = order.descending(order.lead(member)), constant(0)
+    for multiplier, zero, _ in pieces:
+        top = tuple(sorted(order.lead(multiplier) + order.lead(zero)))
+        if order.descending(top) < ceiling:
+            break
+        add_product(total, multiplier, zero)
+    else:
+        if total == member:
+            scaled = (
+                (piece.multiplier, *monic(piece.zero, order, piece.justify)) for piece in pieces
+            )
+            return [(multiply(h, constant(scale)), element) for h, scale, element in scaled]
+    scale, element = monic(member, order, together)
+    return [(constant(scale), element)]
+
+
+def combined(
+    pieces: Sequence[Piece], facts: Facts, domain: tuple[Rational, ...], reasons: list[Fact]
+) -> Step:
+    """The step that adds pieces up, each from a lemma. `reasons` give the variables' values."""
+    lemmas = [facts.add(compared(zero, ZERO, domain), justify()) for _, zero, justify in pieces]
+    return Step(COMBINE, reasons + lemmas, [piece.multiplier for piece in pieces])

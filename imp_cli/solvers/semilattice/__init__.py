@@ -1,0 +1,1 @@
+"""Precedences and monotone rules: parts closed under min, max or another semilattice."""
