@@ -8,13 +8,15 @@ from functools import partial
 
 import click
 
-from benchmarks import larger_domains, peers, plot, targets
+from benchmarks import hard_parts, larger_domains, peers, plot, targets
 from benchmarks.files import OUT, ROOT
 
 _TARGETS: dict[str, Callable[[int], None]] = {
     "startup": targets.startup,
     "scale": targets.scale,
     "larger": larger_domains.scale,
+    "hard": hard_parts.against_cp_sat,
+    "sat": hard_parts.against_cadical,
     "formats": targets.formats,
     "long": targets.long_polynomials,
     "many": targets.many_polynomials,

@@ -1,6 +1,7 @@
 """Workloads as files, in each format."""
 
 import json
+import os
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +18,7 @@ from imp_cli.formats.polynomials.writer import PolynomialWriter
 from imp_cli.limits import Limits
 
 ROOT = Path(imp_cli.__file__).parent.parent
+SHARED = Path(os.environ.get("IMP_SHARED", ROOT.parent / "shared"))
 OUT = ROOT / "benchmarks" / "out"
 
 

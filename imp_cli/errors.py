@@ -45,6 +45,8 @@ class UndecidedError(ImpError):
 class LimitError(UndecidedError):
     """A stated limit on size or work was reached."""
 
+    limit = ""
+
 
 class TimeLimitError(UndecidedError):
     """The timeout was reached."""

@@ -30,10 +30,12 @@ class Limits(NamedTuple):
 
     def exceeded(self, name: str, what: str) -> LimitError:
         option = name.replace("_", "-")
-        return LimitError(
+        error = LimitError(
             f"{what}: past the limit `{option}` of {getattr(self, name):,}; "
             f"raise it with --limit {option}=N"
         )
+        error.limit = name
+        return error
 
     def require(self, name: str, amount: int, what: str) -> None:
         if amount > getattr(self, name):

@@ -59,7 +59,7 @@ class Rules:
 
     def check_lemma(self, claim: Constraint, step: Step, premises: list[Constraint]) -> None:
         scope, relation = claim
-        if step.rule == CASES and _is_plain_equation(relation):
+        if step.rule in (CASES, SIGNS) and _is_plain_equation(relation):
             self.check_vanishing(statement_of(claim)[0], step, premises)
         elif step.rule == CASES:
             if not (isinstance(relation, Clause) and self._resolves(scope, relation, premises)):

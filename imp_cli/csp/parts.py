@@ -1,6 +1,7 @@
 """The connected parts of a presolved instance."""
 
 from bisect import bisect_right
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 from imp_cli.csp.facts import Fact
@@ -18,15 +19,30 @@ class Part(NamedTuple):
     variables: list[int]
     constraints: list[Fact]
     shapes: Shapes
+    # Whether its variables have other constraints too.
+    is_subset: bool = False
 
     def has(self, variable: int) -> bool:
         return self.variables[bisect_right(self.variables, variable) - 1] == variable
 
 
-def connected_parts(presolved: Presolved) -> list[Part]:
-    """The parts in the order of their first constraints. A loose variable is in none."""
-    scopes = list(map(presolved.facts.scopes.__getitem__, presolved.constraints))
-    group_of = [[variable] for variable in range(len(presolved.masks))]
+def constraints_within(presolved: Presolved, part: Part) -> Callable[[int], Sequence[Fact]]:
+    """Gives the part's constraints on a variable."""
+    if not part.is_subset:
+        return lambda variable: presolved.constraints_on[variable]
+    own = set(part.constraints)
+    return lambda variable: [fact for fact in presolved.constraints_on[variable] if fact in own]
+
+
+def connected_parts(presolved: Presolved, chosen: list[Fact] | None = None) -> list[Part]:
+    """The parts in the order of their first constraints. Without a choice, of all constraints."""
+    constraints = presolved.constraints if chosen is None else chosen
+    scopes = list(map(presolved.facts.scopes.__getitem__, constraints))
+    group_of: list[list[int]] | dict[int, list[int]] = (
+        [[variable] for variable in range(len(presolved.masks))]
+        if chosen is None
+        else {variable: [variable] for scope in scopes for variable in scope}
+    )
     for scope in scopes:
         group = group_of[scope[0]]
         for variable in scope:
@@ -38,9 +54,9 @@ def connected_parts(presolved: Presolved) -> list[Part]:
                 for moved in other:
                     group_of[moved] = group
     parts: dict[int, Part] = {}
-    for fact, scope in zip(presolved.constraints, scopes):
+    for fact, scope in zip(constraints, scopes):
         group = group_of[scope[0]]
         if group[0] not in parts:
-            parts[group[0]] = Part(sorted(group), [], {})
+            parts[group[0]] = Part(sorted(group), [], {}, chosen is not None)
         parts[group[0]].constraints.append(fact)
     return list(parts.values())

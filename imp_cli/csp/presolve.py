@@ -12,7 +12,7 @@ from typing import get_args
 from imp_cli.csp.atoms import RELATION_CACHE
 from imp_cli.csp.facts import CASES, SUM, Fact, Facts, Step
 from imp_cli.csp.instance import Instance
-from imp_cli.csp.relations import FALSE, Clause, Masks, Parity, Plain, Relation, Scope
+from imp_cli.csp.relations import FALSE, Clause, Formula, Masks, Parity, Plain, Relation, Scope
 from imp_cli.csp.revision import Revision, intersection, revise
 from imp_cli.limits import Limits
 
@@ -151,6 +151,18 @@ class Presolved:
     def constraints_on(self) -> list[list[Fact]]:
         """`occurrences` of the final constraints, shared by all parts."""
         return self.occurrences()
+
+    @cached_property
+    def formulas_from(self) -> dict[int, list[Fact]]:
+        """The instance's own formulas, each under its first variable that is not fixed."""
+        found: dict[int, list[Fact]] = {}
+        for fact, (scope, relation) in enumerate(
+            zip(self.instance.scopes, self.instance.relations)
+        ):
+            if isinstance(relation, Formula):
+                first = next((x for x in scope if self.masks[x].bit_count() > 1), -1)
+                found.setdefault(first, []).append(fact)
+        return found
 
     def _restrict(self, revised: dict[Fact, Revision], may_rewrite: bool) -> list[Fact]:
         """Returns the constraints that formulas were rewritten to, which are yet to be revised."""

@@ -1,19 +1,16 @@
 """The ideal of an instance's solutions. Bases on disjoint variables unite into its basis."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import cached_property
 from heapq import merge
 
 from imp_cli import phases
-from imp_cli.algebra.division import Division, divide
+from imp_cli.algebra.division import Division
 from imp_cli.algebra.orders import Order
 from imp_cli.algebra.polynomial import (
     Factored,
-    Monomial,
     Polynomial,
     degree,
-    split_by,
-    variables_of,
 )
 from imp_cli.csp.facts import Fact
 from imp_cli.csp.instance import Instance
@@ -22,15 +19,14 @@ from imp_cli.csp.presolve import Presolved
 from imp_cli.errors import InputError
 from imp_cli.limits import Budget, Limits
 from imp_cli.solvers import dispatch
-from imp_cli.solvers.common.loose import domain_divisor, domain_element
+from imp_cli.solvers.common.loose import domain_element
+from imp_cli.solvers.common.united import divided, solvers_of
 from imp_cli.solvers.protocol import (
+    EFFORTS,
     BasisEntry,
     Element,
-    FindDivisor,
-    Local,
     Reduced,
     Solver,
-    StartAgain,
 )
 from imp_cli.solvers.registry import KINDS
 
@@ -95,11 +91,27 @@ class Ideal:
         for variable, value in (values or {}).items():
             solution[variable] = value
 
+    def attempt(self, effort: int) -> bool:
+        """Try to solve every part with bounded effort.
+
+        Whether that has told all there is to tell.
+        """
+        for solver in self.unsolved():
+            if not self.unsatisfiable and solver.attempt(effort):
+                self._solve(solver)
+        return self.unsatisfiable or not self.unsolved()
+
+    def unsolved(self) -> list[Solver]:
+        return (
+            []
+            if len(self.solved) == len(self.solvers)
+            else [s for s in self.solvers if s not in self.solved]
+        )
+
     def solve(self) -> None:
         """After this, `unsatisfiable` is final, and `solution` is a solution if there is one."""
-        for solver in self.solvers if len(self.solved) < len(self.solvers) else ():
-            if not self.unsatisfiable and solver not in self.solved:
-                self._solve(solver)
+        if not any(map(self.attempt, EFFORTS)):
+            raise self.unsolved()[0].undecided(None)
 
     @cached_property
     def refutation(self) -> Fact:
@@ -113,8 +125,7 @@ class Ideal:
         return self._owners.get(variable, variable)
 
     def solvers_of(self, polynomial: Polynomial) -> list[Solver]:
-        owners = map(self._owners.get, variables_of(polynomial))
-        return [solver for solver in dict.fromkeys(owners) if solver is not None]
+        return solvers_of(polynomial, self._owners)
 
     def search_budget(self) -> Budget:
         return Budget(self.limits, "search", "searching for an element of the reduced basis")
@@ -122,36 +133,7 @@ class Ideal:
     def divide(self, f: Polynomial, reduced: Reduced | None) -> Division[Element]:
         """Divide by the reduced basis, or without one, by a local one."""
         phases.begin("dividing the polynomial")
-        owner_of: Callable[[int], Solver | int] = self.owner
-        local: dict[Solver | int, list[Monomial]] = {}
-        for monomial in () if reduced else f:
-            for owner, factor in split_by(monomial, owner_of).items():
-                local.setdefault(owner, []).append(factor)
-        finders: dict[Solver, FindDivisor] = {}
-        found: dict[Monomial, Element | None] = {}
-
-        def divisor_of(owner: Solver | int, factor: Monomial) -> Element | None:
-            if isinstance(owner, int):
-                return domain_divisor(self.presolved, factor)
-            if owner not in finders:
-                finders[owner] = owner.divisors(reduced or Local(local[owner]))
-            return finders[owner](factor)
-
-        def find_divisor(monomial: Monomial) -> Element | None:
-            for owner, factor in split_by(monomial, owner_of).items():
-                if factor not in found:
-                    found[factor] = divisor_of(owner, factor)
-                if found[factor] is not None:
-                    return found[factor]
-            return None
-
-        while True:
-            budget = Budget(self.limits, "terms", "dividing the polynomial", 64 * len(f))
-            try:
-                return divide(f, self.order, find_divisor, budget)
-            except StartAgain:
-                finders.clear()
-                found.clear()
+        return divided(f, self._owners, self.presolved, self.order, reduced)
 
     def normal_form(self, f: Polynomial) -> Polynomial:
         cheaply = Reduced(self.search_budget, is_required=False)

@@ -2,7 +2,7 @@
 
 from imp_cli import phases
 from imp_cli.algebra.division import Division
-from imp_cli.algebra.polynomial import Polynomial, variables_of
+from imp_cli.algebra.polynomial import Polynomial
 from imp_cli.certificate.model import (
     LOCAL,
     MEMBER,
@@ -17,7 +17,7 @@ from imp_cli.limits import Budget
 from imp_cli.questions.ideal import Ideal
 from imp_cli.questions.lemmas import lemmas_behind
 from imp_cli.questions.witnesses import at, value_at, witness_for
-from imp_cli.solvers.protocol import Assignment, Element, Reduced
+from imp_cli.solvers.protocol import EFFORTS, Assignment, Element, Reduced
 
 # `auto` keeps to the reduced basis while no search, and not all together, pass these many steps.
 _QUICK_SEARCH = 8_192
@@ -36,12 +36,6 @@ def certify(ideal: Ideal, f: Polynomial, basis: str) -> Certificate:
     if ideal.unsatisfiable:
         return _by_refutation(ideal, f)
     division, used = _divide(ideal, f, basis)
-    if used == LOCAL:
-        for solver in ideal.solvers_of(division.remainder):
-            if solver.is_tractable and isinstance(
-                more := solver.settle(division.remainder, bool), Division
-            ):
-                division = division.continued(more)
     if ideal.is_tractable or basis == REDUCED:
         return _by_division(ideal, f, division, used)
     return _settled(ideal, f, division)
@@ -60,23 +54,47 @@ def _divide(ideal: Ideal, f: Polynomial, basis: str) -> tuple[Division[Element],
 
 
 def _settled(ideal: Ideal, f: Polynomial, division: Division[Element]) -> Certificate:
-    """Hand the remainder from part to part, until it is 0 or a witness shows."""
-    if division.remainder:
-        ideal.solve()
+    """Hard parts work on the remainder with growing effort, so that none holds up another."""
+    for effort in EFFORTS:
+        # A witness is sought before a proof only while that is cheap.
+        if effort == 1 and (found := _by_search(ideal, f, division, effort)):
+            return found
+        for solver in ideal.solvers_of(division.remainder):
+            if not solver.is_tractable:
+                division = division.continued(solver.settle(division.remainder, effort))
+        if not division.remainder:
+            return _by_division(ideal, f, division, LOCAL)
+        if effort and (found := _by_search(ideal, f, division, effort)):
+            return found
+    working = [solver for solver in ideal.solvers_of(division.remainder) if not solver.is_tractable]
+    for solver in ideal.unsolved():
+        if solver not in working:
+            raise solver.undecided(None)
+    stuck = (solver.undecided(division.remainder) for solver in working)
+    raise max(stuck, key=lambda error: len(error.cause))
+
+
+def _by_search(
+    ideal: Ideal, f: Polynomial, division: Division[Element], effort: int
+) -> Certificate | None:
+    """A refutation, or a witness among the solutions that the hard parts know."""
+    if not ideal.attempt(effort):
+        return None
     if ideal.unsatisfiable:
         return _by_refutation(ideal, f)
-    hard = [solver for solver in ideal.solvers if not solver.is_tractable]
-    for solver in hard:
-        remainder = division.remainder
-        owners = {x: ideal.owner(x) for x in variables_of(remainder)}
-        others = {x: ideal.solution[x] for x, o in owners.items() if o is not solver and o in hard}
-        rest = at(ideal, remainder, others)
-        found = solver.settle(remainder, lambda point: bool(at(ideal, rest, point)))  # noqa: B023
-        if not isinstance(found, Division):
-            bare = Certificate(NON_MEMBER, f, ideal.solver_names, ideal.order, LOCAL)
-            return _with_witness(ideal, bare, rest, found)
-        division = division.continued(found)
-    return _by_division(ideal, f, division, LOCAL)
+    rest, chosen = division.remainder, dict[int, int]()
+    for solver in ideal.solvers_of(rest):
+        if not solver.is_tractable:
+            sample = next((s for s in solver.samples(rest, effort) if at(ideal, rest, s)), None)
+            if sample is None:
+                return None
+            rest = at(ideal, rest, sample)
+            chosen.update(sample)
+    if not chosen:
+        return _by_division(ideal, f, division, LOCAL)
+    return _with_witness(
+        ideal, Certificate(NON_MEMBER, f, ideal.solver_names, ideal.order, LOCAL), rest, chosen
+    )
 
 
 def _by_refutation(ideal: Ideal, f: Polynomial) -> Certificate:

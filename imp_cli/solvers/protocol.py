@@ -7,7 +7,11 @@ from typing import NamedTuple
 from imp_cli.algebra.division import Division
 from imp_cli.algebra.polynomial import Factored, Monomial, Polynomial
 from imp_cli.csp.facts import Fact, Step
+from imp_cli.errors import UndecidedError
 from imp_cli.limits import Budget
+
+# Each allows several times the work of the one before. The first needs no search.
+EFFORTS = range(4)
 
 # Variable index to value index.
 Assignment = Mapping[int, int]
@@ -48,8 +52,8 @@ class StartAgain(Exception):
 class Solver(ABC):
     """The solutions of one part, and their ideal."""
 
-    # A tractable part is solved at once, and its divisors alone decide. Any other is solved only
-    # when an answer needs it, and has `settle` finish a division.
+    # A tractable part is solved at once, and settles a remainder whole. Any other does what it
+    # can with each effort in turn, and only when an answer needs it.
     is_tractable = True
 
     @abstractmethod
@@ -72,11 +76,21 @@ class Solver(ABC):
     def nonzero_at(self, remainder: Polynomial) -> Assignment:
         """Changes to the part's stock solution that make a settled remainder not vanish."""
 
-    def settle(
-        self, remainder: Polynomial, is_witness: Callable[[Assignment], bool]
-    ) -> Division[Element] | Assignment:
-        """Take out all that this part makes zero, or stop at a solution that is a witness."""
+    def settle(self, remainder: Polynomial, effort: int) -> Division[Element]:
+        """Take out what this part makes zero and its local divisors have left."""
         return Division([], remainder)
+
+    def attempt(self, effort: int) -> bool:
+        """Try to learn whether there is a solution. Once this is true, `solution` may be asked."""
+        return True
+
+    def samples(self, remainder: Polynomial, effort: int) -> Iterator[Assignment]:
+        """Solutions at which to try a remainder, for a part that is not tractable."""
+        return iter(())
+
+    def undecided(self, remainder: Polynomial | None) -> UndecidedError:
+        """Why the greatest effort has not settled a remainder, or without one, solved the part."""
+        return UndecidedError("the part is not decided")
 
     def structure(self) -> dict[str, object]:
         """What `imp classify` reports about a satisfiable part."""

@@ -5,8 +5,8 @@ import json
 
 import pytest
 
+from benchmarks.hard_workloads import cnf, random_3_sat
 from imp_cli.limits import Limits
-from tests.generators import pigeonhole
 from tests.helpers import INSTANCES, ROOT
 
 NAMES = [f"x{i}" for i in range(1, 41)]
@@ -57,7 +57,7 @@ def test_default_limits(imp, file, limit, instance, polynomial):
         ("file-size=100", ["check", "-", "-e", "0"]),
         ("search=10", ["basis", INSTANCES / "hamming.yaml"]),
         ("search=2", ["reduce", INSTANCES / "hamming.yaml", "-e", "x1*x2"]),
-        ("points=2", ["check", INSTANCES / "colouring.yaml", "-e", "a - c"]),
+        ("points=2", ["basis", INSTANCES / "colouring.yaml"]),
         ("exponent=2", ["reduce", INSTANCES / "hamming.yaml", "-e", "x1^3"]),
     ],
 )
@@ -70,7 +70,7 @@ def test_a_limit_can_be_changed(imp, limit, arguments):
 
 
 def test_the_sat_solver_stops_at_its_limit(imp):
-    instance = json.dumps({"constraints": pigeonhole(10)})
+    instance = cnf(random_3_sat(300, 1300))
     done = imp("check", "-", "-e", "1", "--limit", "conflicts=1000", stdin=instance)
     assert (done.status, done.out) == (3, "")
     assert "`conflicts`" in done.err

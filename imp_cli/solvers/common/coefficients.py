@@ -6,9 +6,10 @@ out, what is left is nonzero at some solution of the part.
 """
 
 from collections.abc import Callable, Hashable, Iterator, Mapping, Sequence
+from functools import partial
 from typing import NamedTuple
 
-from imp_cli.algebra.division import Division
+from imp_cli.algebra.division import Division, divide
 from imp_cli.algebra.echelon import Echelon
 from imp_cli.algebra.orders import Order
 from imp_cli.algebra.polynomial import (
@@ -22,10 +23,12 @@ from imp_cli.algebra.polynomial import (
     ratio,
     variables_of,
 )
-from imp_cli.csp.facts import COMBINE, Fact, Facts, Step
+from imp_cli.csp.facts import COMBINE, Step
 from imp_cli.csp.parts import Part
+from imp_cli.csp.presolve import Presolved
 from imp_cli.csp.relations import ZERO, compared
 from imp_cli.limits import Budget
+from imp_cli.solvers.common.loose import domain_divisor
 from imp_cli.solvers.protocol import Element
 
 
@@ -97,28 +100,34 @@ def monic(
 
 
 def as_terms(
-    member: Polynomial, pieces: Sequence[Piece], order: Order, together: Callable[[], Step]
+    member: Polynomial, pieces: Sequence[Piece], presolved: Presolved, order: Order
 ) -> list[tuple[Polynomial, Element]]:
-    """The pieces themselves, if they add up to the member and none passes its lead; else itself."""
-    ceiling, total = order.descending(order.lead(member)), constant(0)
-    for multiplier, zero, _ in pieces:
-        top = tuple(sorted(order.lead(multiplier) + order.lead(zero)))
-        if order.descending(top) < ceiling:
-            break
-        add_product(total, multiplier, zero)
-    else:
-        if total == member:
-            scaled = (
-                (piece.multiplier, *monic(piece.zero, order, piece.justify)) for piece in pieces
-            )
-            return [(multiply(h, constant(scale)), element) for h, scale, element in scaled]
-    scale, element = monic(member, order, together)
-    return [(constant(scale), element)]
+    """The pieces and domain polynomials, if none passes the member's lead; and else itself."""
+    ceiling = order.descending(order.lead(member))
+    tops = (
+        tuple(sorted(order.lead(piece.multiplier) + order.lead(piece.zero))) for piece in pieces
+    )
+    if any(order.descending(top) < ceiling for top in tops):
+        scale, element = monic(member, order, partial(combined, member, pieces, presolved))
+        return [(constant(scale), element)]
+    left, terms = dict(member), []
+    for multiplier, zero, justify in pieces:
+        add_product(left, {m: -c for m, c in multiplier.items()}, zero)
+        scale, element = monic(zero, order, justify)
+        terms.append((multiply(multiplier, constant(scale)), element))
+    division = divide(left, order, partial(domain_divisor, presolved), Budget.unlimited())
+    assert not division.remainder
+    return terms + division.terms
 
 
-def combined(
-    pieces: Sequence[Piece], facts: Facts, domain: tuple[Rational, ...], reasons: list[Fact]
-) -> Step:
-    """The step that adds pieces up, each from a lemma. `reasons` give the variables' values."""
-    lemmas = [facts.add(compared(zero, ZERO, domain), justify()) for _, zero, justify in pieces]
+def combined(member: Polynomial, pieces: Sequence[Piece], presolved: Presolved) -> Step:
+    """The step that adds pieces up to a member, each from a lemma."""
+    if len(pieces) == 1 and pieces[0].zero == member:
+        return pieces[0].justify()
+    domain = presolved.instance.domain
+    lemmas = [
+        presolved.facts.add(compared(zero, ZERO, domain), justify()) for _, zero, justify in pieces
+    ]
+    polynomials = (member, *(p for piece in pieces for p in (piece.multiplier, piece.zero)))
+    reasons = presolved.domain_facts(sorted({x for p in polynomials for x in variables_of(p)}))
     return Step(COMBINE, reasons + lemmas, [piece.multiplier for piece in pieces])

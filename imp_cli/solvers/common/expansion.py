@@ -205,23 +205,7 @@ class ExpansionSolver(Solver):
             lambda: Step(CASES, self.presolved.domain_facts(scope) + self._premises(scope)),
         )
 
-    def _together(self, member: Polynomial, pieces: list[Piece]) -> Step:
-        if len(pieces) == 1 and pieces[0].zero == member:
-            return pieces[0].justify()
-        presolved = self.presolved
-        variables = {
-            x
-            for polynomial in (member, *(piece.zero for piece in pieces))
-            for x in variables_of(polynomial)
-        }
-        return combined(
-            pieces,
-            presolved.facts,
-            presolved.instance.domain,
-            presolved.domain_facts(sorted(variables)),
-        )
-
-    def settle(self, remainder: Polynomial, is_witness: object) -> Division[Element]:
+    def settle(self, remainder: Polynomial, effort: int) -> Division[Element]:
         coefficients = coefficients_of(remainder, self.part, self.order)
         variables = {x for coefficient in coefficients.values() for x in variables_of(coefficient)}
         while True:
@@ -236,14 +220,8 @@ class ExpansionSolver(Solver):
                 for rest, member in dependences(
                     coefficients, partial(self._vector, self.classifier(variables)), budget
                 ):
-                    pieces = self.pieces(member)
                     members.append(
-                        (
-                            rest,
-                            as_terms(
-                                member, pieces, self.order, partial(self._together, member, pieces)
-                            ),
-                        )
+                        (rest, as_terms(member, self.pieces(member), self.presolved, self.order))
                     )
             except StartAgain:
                 continue
@@ -279,7 +257,7 @@ class ExpansionSolver(Solver):
     def _element(self, lead: Monomial) -> Element:
         polynomial = self._ideal().element(lead)
         return Element(
-            lead, polynomial, partial(self._together, polynomial, self.pieces(polynomial))
+            lead, polynomial, partial(combined, polynomial, self.pieces(polynomial), self.presolved)
         )
 
     def entries(self, max_degree: int | None) -> Iterator[BasisEntry]:

@@ -1,1 +1,1 @@
-"""Parts with no tractable polymorphism."""
+"""Parts with no tractable polymorphism: cheap arguments first, and the SAT solver last."""

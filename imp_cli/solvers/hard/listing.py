@@ -1,4 +1,4 @@
-"""The solutions of a hard part, listed on some variables. The ideal of those points is a basis.
+"""All solutions of a hard part, as its reduced basis needs them.
 
 The list is explored as a tree of prefixes under assumptions, so each dead end gives a clause that
 truly follows from the part, and together they prove that the list is complete.
@@ -21,7 +21,7 @@ from imp_cli.solvers.protocol import Assignment, BasisEntry, Element
 
 
 class Listing:
-    """It grows as far as it is asked to, and can go on after an interruption."""
+    """It can go on after an interruption."""
 
     def __init__(
         self, presolved: Presolved, search: Search, order: Order, scope: Scope, first: Assignment
@@ -40,8 +40,9 @@ class Listing:
         self.points.append(tuple([solution[x] for x in self.scope]))
         self._branches.append((self.points[-1], start))
 
-    def more(self, conflicts: int) -> Iterator[Assignment]:
+    def complete(self) -> None:
         """Branch off each point found, at every position past the one where it branched off."""
+        conflicts = self._presolved.limits.conflicts
         while self._branches:
             point, start = self._branches[0]
             prefix = list(zip(self.scope, point[:start]))
@@ -52,8 +53,7 @@ class Listing:
                 for solution in found:
                     self._add(solution, position + 1)
                 self._branches[0] = point, position + 1
-                yield from found
-                what = f"listing the solutions on {len(self.scope)} variables of a hard part"
+                what = f"listing the solutions of a hard part with {len(self.scope):,} variables"
                 self._presolved.limits.require("points", len(self.points), what)
                 prefix.append((self.scope[position], point[position]))
             self._branches.popleft()

@@ -1,21 +1,24 @@
 """A hard part behind the protocol. Nothing is searched until an answer needs it."""
 
-from collections import deque
-from collections.abc import Callable, Iterator
+from collections.abc import Hashable, Iterator
+from contextlib import suppress
 from functools import cached_property, partial
 
 from imp_cli import phases
-from imp_cli.algebra.division import Division, divide
+from imp_cli.algebra.division import Division
 from imp_cli.algebra.orders import Order
-from imp_cli.algebra.polynomial import Monomial, Polynomial, evaluate, variables_of
+from imp_cli.algebra.polynomial import Monomial, Polynomial, Rational
 from imp_cli.csp.facts import Fact
 from imp_cli.csp.parts import Part
 from imp_cli.csp.presolve import Presolved
-from imp_cli.csp.relations import Scope
+from imp_cli.errors import LimitError, UndecidedError
 from imp_cli.limits import Budget, Limits
+from imp_cli.solvers.common.coefficients import as_terms, coefficients_of, dependences, taken_out
 from imp_cli.solvers.common.loose import domain_divisor
+from imp_cli.solvers.hard.context import Context
 from imp_cli.solvers.hard.listing import Listing
-from imp_cli.solvers.hard.search import Search
+from imp_cli.solvers.hard.prover import Progress, Prover
+from imp_cli.solvers.hard.report import missing_solver, undecided
 from imp_cli.solvers.protocol import (
     Assignment,
     BasisEntry,
@@ -26,86 +29,119 @@ from imp_cli.solvers.protocol import (
     Solver,
 )
 
+# For each effort, how many samples a remainder is tried at, unless finding them takes too long.
+_SAMPLES = (0, 6, 40, 200)
+
 
 class HardSolver(Solver):
     is_tractable = False
 
     def __init__(self, presolved: Presolved, part: Part, order: Order, limits: Limits) -> None:
-        self._presolved = presolved
-        self._part = part
-        self._order = order
-        self._limits = limits
-        # The listing that the last division went by.
-        self._listing: Listing | None = None
-        self._listings: dict[Scope, Listing] = {}
-        self._search = Search(presolved, part)
+        self._context = Context(presolved, part, order)
+        self._prover = Prover(self._context)
+        self._goals: dict[frozenset[tuple[Monomial, Rational]], Progress] = {}
 
-    @cached_property
-    def _stock(self) -> Assignment | None:
-        phases.begin("looking for a solution of a hard part")
-        found = self._search.find((), self._limits.conflicts)
-        return None if isinstance(found, tuple) else found
+    def attempt(self, effort: int) -> bool:
+        self._prover.solve(effort)
+        return bool(self._context.samples or self._context.refutation)
 
     def solution(self) -> Assignment | None:
-        return self._stock
+        return None if self._context.refutation else self._context.samples[0]
 
     def refute(self) -> Fact:
-        return self._search.exclude([()])[0]
+        assert self._context.refutation is not None
+        return self._context.refutation()
 
-    def _listing_on(self, scope: Scope) -> Listing:
+    def samples(self, remainder: Polynomial, effort: int) -> Iterator[Assignment]:
+        yield from self._context.samples
+        budget = self._prover.budget(effort, remainder)
+        while self._draw(_SAMPLES[effort], budget):
+            yield self._context.samples[-1]
+
+    def _draw(self, wanted: int, budget: Budget) -> bool:
+        phases.begin("sampling solutions of a hard part")
+        with suppress(LimitError):
+            return 0 < len(self._context.samples) < wanted and self._prover.sampler.draw(budget)
+        return False
+
+    def _dependences(self, remainder: Polynomial) -> list[tuple[Monomial, Polynomial]]:
+        """What the samples suggest. Without any, that each coefficient is zero."""
+        context = self._context
+        coefficients = coefficients_of(remainder, context.part, context.order)
+
+        def values(coefficient: Polynomial) -> dict[Hashable, Rational]:
+            return {
+                i: context.value_at(coefficient, sample) for i, sample in enumerate(context.samples)
+            }
+
+        return list(dependences(coefficients, values, Budget.unlimited()))
+
+    def _progress(self, goal: Polynomial) -> Progress:
+        return self._goals.setdefault(frozenset(goal.items()), Progress(goal))
+
+    def settle(self, remainder: Polynomial, effort: int) -> Division[Element]:
+        context = self._context
+        count = len(coefficients_of(remainder, context.part, context.order))
+        budget = self._prover.budget(effort, remainder)
+        while effort and self._draw(count + _SAMPLES[1] * (count > 1), budget):
+            pass
+        goals = self._dependences(remainder)
+        for _ in range(count):
+            known = len(context.samples)
+            for _, goal in goals:
+                self._prover.work_on(self._progress(goal), effort)
+            # A counterexample to one dependence changes the others.
+            if (
+                count == 1
+                or len(context.samples) == known
+                or goals == (later := self._dependences(remainder))
+            ):
+                break
+            goals = later
+        proved = [(rest, goal, self._progress(goal)) for rest, goal in goals]
+        terms = [
+            (rest, as_terms(goal, progress.pieces, context.presolved, context.order))
+            for rest, goal, progress in proved
+            if not progress.rest
+        ]
+        return taken_out(remainder, terms)
+
+    def undecided(self, remainder: Polynomial | None) -> UndecidedError:
+        goals = [goal for _, goal in self._dependences(remainder or {})]
+        return undecided(
+            self._context, self._prover.existence, [(g, self._progress(g)) for g in goals]
+        )
+
+    @cached_property
+    def _listing(self) -> Listing:
+        context = self._context
+        if not context.has_sat:
+            raise missing_solver(context)
+        return Listing(
+            context.presolved,
+            context.search,
+            context.order,
+            tuple(context.part.variables),
+            context.samples[0],
+        )
+
+    def _all_solutions(self) -> Listing:
         phases.begin("listing the solutions of a hard part")
-        assert self._stock is not None
-        if scope not in self._listings:
-            self._listings[scope] = Listing(
-                self._presolved, self._search, self._order, scope, self._stock
-            )
-        self._listing = self._listings[scope]
+        self._listing.complete()
         return self._listing
-
-    def _whole_listing(self) -> Listing:
-        listing = self._listing_on(tuple(self._part.variables))
-        deque(listing.more(self._limits.conflicts), maxlen=0)
-        return listing
-
-    def _extended(self, point: Assignment) -> Assignment:
-        found = self._search.find(tuple(point.items()), self._limits.conflicts)
-        assert not isinstance(found, tuple)
-        return found
 
     def divisors(self, wanted: Reduced | Local) -> FindDivisor:
         if isinstance(wanted, Reduced) and wanted.is_required:
-            return self._whole_listing().divisor
-        return partial(domain_divisor, self._presolved)
+            return self._all_solutions().divisor
+        return partial(domain_divisor, self._context.presolved)
 
     def entries(self, max_degree: int | None) -> Iterator[BasisEntry]:
-        return self._whole_listing().entries(max_degree)
-
-    def settle(
-        self, remainder: Polynomial, is_witness: Callable[[Assignment], bool]
-    ) -> Division[Element] | Assignment:
-        own = set(self._part.variables).intersection(variables_of(remainder))
-        if not own:
-            return Division([], remainder)
-        listing = self._listing_on(tuple(sorted(own)))
-        for point in listing.points:
-            if is_witness(values := dict(zip(listing.scope, point))):
-                return self._extended(values)
-        for solution in filter(is_witness, listing.more(self._limits.conflicts)):
-            return solution
-
-        def divisor(monomial: Monomial) -> Element | None:
-            return listing.divisor(tuple(filter(own.__contains__, monomial)))
-
-        budget = Budget(self._limits, "terms", "dividing the polynomial", 64 * len(remainder))
-        return divide(remainder, self._order, divisor, budget)
+        return self._all_solutions().entries(max_degree)
 
     def nonzero_at(self, remainder: Polynomial) -> Assignment:
-        assert self._listing is not None
-        domain, scope = self._presolved.instance.domain, self._listing.scope
-        points = (dict(zip(scope, point)) for point in self._listing.points)
-        return self._extended(
-            next(p for p in points if evaluate(remainder, {x: domain[v] for x, v in p.items()}))
-        )
+        listing = self._all_solutions()
+        points = (dict(zip(listing.scope, point)) for point in listing.points)
+        return next(point for point in points if self._context.value_at(remainder, point))
 
 
 solver = HardSolver

@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 
 from imp_cli.csp.facts import Fact
+from imp_cli.csp.parts import Part, constraints_within
 from imp_cli.csp.presolve import Presolved
 from imp_cli.csp.relations import Comparison
 from imp_cli.solvers.common.violation import Violation
@@ -22,8 +23,9 @@ _SHORT_BODY = 8
 class Rules:
     """`work` counts the steps taken so far, for a caller to charge to its budget."""
 
-    def __init__(self, presolved: Presolved, dual: bool) -> None:
+    def __init__(self, presolved: Presolved, part: Part, dual: bool) -> None:
         self._presolved = presolved
+        self._constraints_on = constraints_within(presolved, part)
         self._dual = dual
         self._by_fact: dict[Fact, dict[int, list[Rule]]] = {}
         self._by_variable: dict[int, list[Rule]] = {}
@@ -31,7 +33,7 @@ class Rules:
 
     def _with_in_body(self, variable: int) -> list[Rule]:
         if variable not in self._by_variable:
-            spelled = map(self._spelled_out, self._presolved.constraints_on[variable])
+            spelled = map(self._spelled_out, self._constraints_on(variable))
             self._by_variable[variable] = [r for rules in spelled for r in rules.get(variable, ())]
         return self._by_variable[variable]
 

@@ -29,7 +29,7 @@ class HornSolver(LeaderSolver):
     ) -> None:
         super().__init__(presolved, part, order, limits)
         self._dual = dual
-        self._rules = Rules(presolved, dual)
+        self._rules = Rules(presolved, part, dual)
 
     def _off_and_on(self, variable: int) -> Row:
         return off_and_on(self.presolved.masks[variable], self._dual)

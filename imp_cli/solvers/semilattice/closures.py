@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from imp_cli.csp.atoms import RELATION_CACHE
 from imp_cli.csp.facts import CASES, Fact
-from imp_cli.csp.parts import Part
+from imp_cli.csp.parts import Part, constraints_within
 from imp_cli.csp.presolve import Presolved
 from imp_cli.csp.relations import Clause, Junction, Masks, Relation, Row
 from imp_cli.csp.revision import revise
@@ -30,6 +30,7 @@ class Closures:
     def __init__(self, presolved: Presolved, part: Part, operation: Semilattice) -> None:
         self._presolved = presolved
         self._part = part
+        self._constraints_on = constraints_within(presolved, part)
         self._operation = operation
         lowest = {
             mask: operation.meet(mask) for mask in {presolved.masks[x] for x in part.variables}
@@ -51,7 +52,7 @@ class Closures:
             if self._operation.meet(allowed) != self.least[variable]:
                 raised[variable] = self._operation.meet(allowed)
         return self._propagated(
-            raised, [fact for x in raised for fact in self._presolved.constraints_on[x]], until
+            raised, [fact for x in raised for fact in self._constraints_on(x)], until
         )
 
     def _above(self, variable: int, value: int) -> int:
@@ -78,9 +79,7 @@ class Closures:
                     if old != new:
                         raised[variable] = new
                         others = [
-                            other
-                            for other in self._presolved.constraints_on[variable]
-                            if other not in queued
+                            other for other in self._constraints_on(variable) if other not in queued
                         ]
                         queued.update(others)
                         queue += others

@@ -9,6 +9,7 @@ import time
 import pytest
 import yaml
 
+from benchmarks.hard_workloads import cnf, random_3_sat
 from tests import helpers
 from tests.generators import pigeonhole
 from tests.helpers import INSTANCES
@@ -28,8 +29,8 @@ def test_a_pigeonhole_formula_is_refuted_and_verified_without_a_sat_solver(imp, 
 
 
 def test_a_member_through_the_tractable_parts_needs_no_sat_solver(imp, file, without_sat):
-    instance = file("mixed.json", json.dumps({"constraints": [*pigeonhole(12), "a != b"]}))
-    assert imp("check", instance, "-q", "-e", "p0_0*(a + b - 1) + p1_1^2 - p1_1").out == "member\n"
+    instance = file("mixed.json", json.dumps({"constraints": [*pigeonhole(12)[1:], "a != b"]}))
+    assert imp("check", instance, "-q", "-e", "p1_0*(a + b - 1) + p1_1^2 - p1_1").out == "member\n"
     assert imp("reduce", instance, "-e", "a + b - 1").out == "0\n"
     assert imp("check", instance, "-e", "a").status == 3
 
@@ -52,14 +53,14 @@ def test_an_unsatisfiable_hard_part_makes_everything_a_member():
 
 
 def test_the_timeout_reaches_into_the_sat_solver(imp, file):
-    instance = file("holes.json", json.dumps({"constraints": pigeonhole(13)}))
+    instance = file("random.cnf", cnf(random_3_sat(500, 2200)))
     done = imp("check", instance, "-e", "1", "--timeout", "0.5", "--limit", "conflicts=1000000000")
     assert (done.status, done.out) == (3, "")
     assert "timeout of 0.5 s" in done.err
 
 
 def test_ctrl_c_reaches_into_the_sat_solver(file):
-    instance = file("holes.json", json.dumps({"constraints": pigeonhole(13)}))
+    instance = file("random.cnf", cnf(random_3_sat(500, 2200)))
     options = ["-q", "-e", "0", "-e", "1", "--limit", "conflicts=1000000000"]
     command = [*helpers.IMP, "check", instance, *options]
     with subprocess.Popen(

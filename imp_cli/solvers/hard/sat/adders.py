@@ -10,6 +10,7 @@ from functools import cache, partial
 from itertools import combinations, product
 from math import lcm, prod
 from operator import mul
+from typing import NamedTuple
 
 from imp_cli.algebra import polynomial as algebra
 from imp_cli.algebra.polynomial import Polynomial, Rational, add_multiple, add_product, constant
@@ -22,6 +23,17 @@ from imp_cli.solvers.hard.sat.cnf import Cnf
 
 # Weights of conjunctions of literals. The empty one is the constant.
 Weights = dict[tuple[int, ...], Rational]
+
+
+class Circuit(NamedTuple):
+    """offset + Σ 2^bit·literal over the outputs is a multiple of the polynomial; `total` equals
+    it."""
+
+    outputs: list[tuple[int, int]]
+    offset: int
+    modulus: int
+    total: Polynomial
+    has_products: bool
 
 
 class Adders:
@@ -37,6 +49,17 @@ class Adders:
         self, scope: Scope, comparison: Comparison
     ) -> tuple[list[list[int]], Callable[[Fact], list[Fact]]]:
         """Clauses on the outputs that say the comparison, and their premises given its fact."""
+        circuit = self.circuit(scope, comparison)
+
+        def premises(source: Fact) -> list[Fact]:
+            equations, multipliers = self.equations(circuit)
+            claim = compared(circuit.total, comparison.operator, self._domain, comparison.modulus)
+            cited = [*self._cnf.presolved.domain_facts(scope), source, *equations]
+            return [self._facts.add(claim, Step(COMBINE, cited, [constant(1), *multipliers]))]
+
+        return list(_against(circuit, comparison.operator)), cache(premises)
+
+    def circuit(self, scope: Scope, comparison: Comparison) -> Circuit:
         weights = self._weights(scope, comparison)
         scale = lcm(*{weight.denominator for weight in weights.values()})
         modulus, offset = comparison.modulus * scale, int(weights.pop((), 0) * scale)
@@ -48,16 +71,10 @@ class Adders:
             weight = weight % modulus if modulus else weight
             for bit in range(weight.bit_length()):
                 columns[bit] += [literal] * (weight >> bit & 1)
-        outputs = self._added(columns)
-
-        def premises(source: Fact) -> list[Fact]:
-            total = constant(offset)
-            for bit, literal in outputs:
-                add_multiple(total, self._cnf.as_polynomial(literal), 1 << bit)
-            total = {m: algebra.ratio(c, scale) for m, c in total.items()}
-            return [self._restated(total, scope, comparison, source)]
-
-        return list(_against(outputs, offset, comparison.operator, modulus)), cache(premises)
+        outputs, total = self._added(columns), constant(algebra.ratio(offset, scale))
+        for bit, literal in outputs:
+            add_multiple(total, self._cnf.as_polynomial(literal), algebra.ratio(1 << bit, scale))
+        return Circuit(outputs, offset, modulus, total, bool(separated(comparison).products))
 
     def _weights(self, scope: Scope, comparison: Comparison) -> Weights:
         masks = self._cnf.presolved.masks_of(scope)
@@ -166,16 +183,12 @@ class Adders:
 
         self._equations[gate] = cache(equation)
 
-    def _restated(
-        self, total: Polynomial, scope: Scope, comparison: Comparison, source: Fact
-    ) -> Fact:
-        """The comparison, with the outputs' sum in place of its polynomial."""
-        rest = dict(total)
-        premises, multipliers = [source], [constant(1)]
-        has_products = bool(separated(comparison).products)
+    def equations(self, circuit: Circuit) -> tuple[list[Fact], list[Polynomial]]:
+        """Those of the gates, and multipliers whose sum is the total less the polynomial."""
+        rest, premises, multipliers = dict(circuit.total), [], []
         for gate in sorted(self._equations, reverse=True):
             factor = atom(*self._cnf.atoms[gate])
-            monomials = [m for m in rest if factor in m] if has_products else [(factor,)]
+            monomials = [m for m in rest if factor in m] if circuit.has_products else [(factor,)]
             if multiplier := {
                 tuple(f for f in m if f != factor): rest[m] for m in monomials if m in rest
             }:
@@ -184,15 +197,12 @@ class Adders:
                 own, equation = self._facts.constraint(premises[-1])
                 assert isinstance(equation, Comparison)
                 add_product(rest, equation.on(own), {m: -c for m, c in multiplier.items()})
-        claim = compared(total, comparison.operator, self._domain, comparison.modulus)
-        reasons = self._cnf.presolved.domain_facts(scope)
-        return self._facts.add(claim, Step(COMBINE, reasons + premises, multipliers))
+        return premises, multipliers
 
 
-def _against(
-    outputs: list[tuple[int, int]], offset: int, operator: str, modulus: int
-) -> Iterator[list[int]]:
+def _against(circuit: Circuit, operator: str) -> Iterator[list[int]]:
     """A clause against each shortest choice of the highest bits that leaves no value allowed."""
+    outputs, offset, modulus, *_ = circuit
     below = [0]
     for bit, _ in outputs:
         below.append(below[-1] + (1 << bit))

@@ -7,18 +7,12 @@ off. A long one runs whole in a child process, since cutting it into slices woul
 
 import io
 import os
-import pickle
-import signal
-import socket
 import tempfile
-import warnings
-from collections.abc import Callable, Iterable, Sequence
-from contextlib import suppress
-from typing import IO, Any, NamedTuple, TypeVar
+from collections.abc import Iterable, Sequence
+from typing import IO, Any, NamedTuple
 
 from imp_cli.errors import UndecidedError
-
-T = TypeVar("T")
+from imp_cli.solvers.hard.child import in_child
 
 # A model; or False, for none; or None, where the conflicts ran out.
 Answer = list[int] | bool | None
@@ -62,12 +56,16 @@ class Cadical:
         # The model ends at the last variable that some clause has.
         return model + list(range(-len(model) - 1, -self._variables - 1, -1))
 
+    @property
+    def conflicts(self) -> int:
+        return int(self._solver.accum_stats()["conflicts"])
+
     def failed(self, assumptions: Sequence[int]) -> list[int]:
         """Those of the last call's assumptions that suffice for its conflict."""
         return list(self._library.cadical195_core(self._solver.cadical, assumptions) or ())
 
     def prefer(self, literals: Sequence[int]) -> None:
-        self._solver.set_phases(literals)
+        self._solver.set_phases([each for each in literals if abs(each) <= self._variables])
 
 
 class Traced(NamedTuple):
@@ -92,7 +90,7 @@ def solve_with_proof(
                         break
                 return answers
 
-            answers = _in_child(work)
+            answers = in_child(work)
             if False not in answers:
                 return Traced(answers, b"")
             # CaDiCaL does not report a write that fails. One more fails in the same way.
@@ -104,47 +102,3 @@ def solve_with_proof(
         raise UndecidedError(
             f"the SAT solver's temporary proof file cannot be written: {error.strerror or error}"
         ) from None
-
-
-def _in_child(work: Callable[[], T]) -> T:
-    if not hasattr(os, "fork"):
-        return work()
-    ours, theirs = socket.socketpair()
-    with ours, theirs:
-        with warnings.catch_warnings():
-            # Other threads do no harm: the child only runs the solver.
-            warnings.simplefilter("ignore", DeprecationWarning)
-            child = os.fork()
-        if not child:
-            try:
-                ours.close()
-                _end_with_parent(theirs)
-                answer = pickle.dumps(work())
-                # Room in the socket's buffer raises that signal too.
-                signal.signal(signal.SIGIO, signal.SIG_IGN)
-                theirs.sendall(answer)
-            finally:
-                os._exit(0)
-        try:
-            theirs.close()
-            with ours.makefile("rb") as stream:
-                result: T = pickle.load(stream)
-        except (EOFError, pickle.UnpicklingError):
-            raise UndecidedError(
-                "the SAT solver's process ended early; it may have run out of memory"
-            ) from None
-        finally:
-            with suppress(ProcessLookupError, ChildProcessError):
-                os.kill(child, signal.SIGKILL)
-                os.waitpid(child, 0)
-    return result
-
-
-def _end_with_parent(lifeline: socket.socket) -> None:
-    """The closing of the other end raises SIGIO, which ends this process even inside the solver."""
-    import fcntl
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)
-    signal.signal(signal.SIGIO, signal.SIG_DFL)
-    fcntl.fcntl(lifeline, fcntl.F_SETOWN, os.getpid())
-    fcntl.fcntl(lifeline, fcntl.F_SETFL, fcntl.fcntl(lifeline, fcntl.F_GETFL) | os.O_ASYNC)

@@ -104,6 +104,8 @@ class Cnf:
         monomial = (atom(*self.atoms[abs(literal)]),)
         return {monomial: 1} if literal > 0 else {(): 1, monomial: -1}
 
-    def value_in(self, model: Sequence[int], variable: int) -> int:
-        literals = self.literals[variable].items()
-        return next(value for value, literal in literals if model[abs(literal) - 1] == literal)
+    def values_in(self, model: Sequence[int], variables: Iterable[int]) -> dict[int, int]:
+        true, literals = set(model), self.literals
+        return {
+            x: value for x in variables for value, literal in literals[x].items() if literal in true
+        }

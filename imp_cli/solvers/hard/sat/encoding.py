@@ -41,7 +41,7 @@ class Encoding(Cnf):
     def __init__(self, presolved: Presolved, part: Part) -> None:
         super().__init__(presolved)
         self._facts = presolved.facts
-        self._adders = Adders(self)
+        self.adders = Adders(self)
         for variable in part.variables:
             self.add_variable(variable, values_in(presolved.masks[variable]))
         for fact in part.constraints:
@@ -71,7 +71,7 @@ class Encoding(Cnf):
         literals = [self.literals[x] for x in scope]
         return [
             [-own[v] for own, v in zip(literals, prefix)] + self.one_of(scope[len(prefix)], allowed)
-            for prefix, allowed in _next_values(relation, self.presolved.masks_of(scope))
+            for prefix, allowed in next_values(relation, self.presolved.masks_of(scope))
         ]
 
     def _add_parity(self, fact: Fact, scope: Scope, parity: Parity) -> None:
@@ -111,7 +111,7 @@ class Encoding(Cnf):
             if is_equation:
                 self.add(literals, fact)
             return
-        clauses, premises = self._adders.clauses(scope, comparison)
+        clauses, premises = self.adders.clauses(scope, comparison)
         for clause in clauses:
             self.add(clause, partial(premises, fact))
 
@@ -193,7 +193,7 @@ class Encoding(Cnf):
                 count = count_of(scope, [1 << value for value in relation.marked], relation.bit)
                 scope, relation = compared(count, ZERO, self.presolved.instance.domain, 2)
             assert isinstance(relation, Comparison)
-            clauses = self._adders.clauses(scope, relation)[0]
+            clauses = self.adders.clauses(scope, relation)[0]
         for clause in clauses:
             self.add(unless + clause, source)
 
@@ -207,7 +207,7 @@ class Encoding(Cnf):
 
 
 @lru_cache(RELATION_CACHE // 16)
-def _next_values(relation: Relation, masks: Masks) -> Sequence[tuple[Row, int]]:
+def next_values(relation: Relation, masks: Masks) -> Sequence[tuple[Row, int]]:
     """For each prefix of a row that not every value may follow, those that may."""
     table = relation if isinstance(relation, Table) else tabulated(relation, masks)
     rows = sorted(row for row in table.rows if all(m >> v & 1 for m, v in zip(masks, row)))

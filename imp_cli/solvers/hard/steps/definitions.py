@@ -1,0 +1,243 @@
+"""Finds the variables that are functions of others, however the constraints say so.
+
+They are peeled from the outputs back: once the constraints that are left on a variable determine
+it, it is defined by them, and they are set aside. So no definition has a variable peeled before it.
+"""
+
+from bisect import bisect_left
+from collections.abc import Callable, Iterable, Iterator
+from functools import cache, lru_cache, partial
+from heapq import heappop, heappush
+from itertools import combinations, product
+from math import prod
+from typing import NamedTuple
+
+from imp_cli.algebra.orders import GRLEX, LEX
+from imp_cli.algebra.points import PointIdeal
+from imp_cli.algebra.polynomial import Polynomial, Rational, ratio, variables_of
+from imp_cli.csp.atoms import RELATION_CACHE, values_in
+from imp_cli.csp.facts import COMBINE, Fact, Step
+from imp_cli.csp.relations import ZERO, Comparison, Constraint, Masks, Relation, Row, Scope, Table
+from imp_cli.csp.revision import is_small
+from imp_cli.errors import LimitError
+from imp_cli.limits import Budget, Limits
+from imp_cli.solvers.hard.context import Context, Equation
+
+# The most rows of values among which a definition is sought, and the most constraints.
+_MOST_ROWS, _MOST_CONSTRAINTS = 512, 64
+_WIDEST_GATE = 5
+
+
+class _Item(NamedTuple):
+    scope: Scope
+    relation: Relation
+    fact: Callable[[], Fact]
+
+
+class _Function(NamedTuple):
+    """On positions. `rest` is what the constraints say of the others, unless it is nothing."""
+
+    zero: Polynomial
+    joint: Table
+    rest: Table | None
+
+
+class Definitions:
+    """`found` gives each defined variable an equation that has it alone, with coefficient 1."""
+
+    def __init__(self, context: Context) -> None:
+        self._context = context
+        self.found: dict[int, Equation] = {}
+        self._items: dict[int, dict[int, _Item]] = {x: {} for x in context.part.variables}
+        self._count = 0
+        for fact in context.part.constraints:
+            self._add(_Item(*context.facts.constraint(fact), partial(int, fact)))
+        self._peel(context.part.variables)
+        if any(self._items.values()):
+            self._peel_past_side_conditions()
+        self.inputs = [x for x in context.part.variables if x not in self.found]
+
+    def _add(self, item: _Item) -> None:
+        self._count += 1
+        for variable in item.scope:
+            self._items[variable][self._count] = item
+
+    def _drop(self, numbered: Iterable[tuple[int, _Item]]) -> set[int]:
+        touched: set[int] = set()
+        for number, item in list(numbered):
+            touched.update(item.scope)
+            for variable in item.scope:
+                del self._items[variable][number]
+        return touched
+
+    def _peel(self, variables: Iterable[int]) -> None:
+        """Total functions go first, and of others those with the fewest constraints."""
+        queue: list[tuple[tuple[int, int], int, int]] = []
+        ticks = 0
+
+        def consider(candidates: Iterable[int]) -> None:
+            nonlocal ticks
+            for variable in candidates:
+                if (rank := self._rank(variable)) is not None:
+                    heappush(queue, (rank, ticks := ticks + 1, variable))
+
+        consider(variables)
+        while queue:
+            rank, _, variable = heappop(queue)
+            if rank == self._rank(variable):
+                items = self._items[variable]
+                own = list(items.values())
+                touched = self._drop(items.items())
+                self._define(variable, own)
+                consider(sorted(touched))
+
+    def _rank(self, variable: int) -> tuple[int, int] | None:
+        items = self._items[variable]
+        if not 0 < len(items) <= _MOST_CONSTRAINTS:
+            return None
+        own = list(items.values())
+        if self._is_linear_in(variable, own):
+            return 1, 1
+        function = self._function(variable, own)[1]
+        return None if function is None else (0, 0) if function.rest is None else (1, len(own))
+
+    def _is_linear_in(self, variable: int, own: list[_Item]) -> bool:
+        """Whether the one constraint on a variable is a wide equation that can be solved for it."""
+        (scope, relation, _), *others = own
+        return (
+            not others
+            and isinstance(relation, Comparison)
+            and bisect_left(scope, variable) in _solvable(relation)
+        )
+
+    def _function(self, variable: int, own: list[_Item]) -> tuple[Scope, _Function | None]:
+        if any(len(item.scope) > _MOST_ROWS.bit_length() for item in own):
+            return (), None
+        scope = tuple(sorted({x for item in own for x in item.scope}))
+        masks = self._context.presolved.masks_of(scope)
+        if not is_small(masks, _MOST_ROWS):
+            return scope, None
+        placed = frozenset((tuple(map(scope.index, item.scope)), item.relation) for item in own)
+        return scope, _function(placed, masks, scope.index(variable), self._context.domain)
+
+    def _define(self, variable: int, own: list[_Item]) -> None:
+        context = self._context
+        if self._is_linear_in(variable, own):
+            scope, relation, fact = own[0]
+            assert isinstance(relation, Comparison)
+            p = relation.on(scope)
+            scale = ratio(1, p[variable,])
+            zero = {monomial: c * scale for monomial, c in p.items()}
+            self.found[variable] = Equation(zero, lambda: Step(COMBINE, [fact()], [{(): scale}]))
+            return
+        scope, function = self._function(variable, own)
+        assert function is not None
+        zero = {tuple([scope[i] for i in monomial]): c for monomial, c in function.zero.items()}
+
+        @cache
+        def joint() -> Fact:
+            premises = [item.fact() for item in own]
+            return (
+                premises[0]
+                if len(own) == 1
+                else context.facts.add((scope, function.joint), context.by_cases(scope, premises))
+            )
+
+        def justify() -> Step:
+            is_whole = variables_of(zero) == scope
+            return context.by_cases(scope, [item.fact() for item in own] if is_whole else [joint()])
+
+        self.found[variable] = Equation(zero, justify)
+        if function.rest is not None:
+            claim = tuple(x for x in scope if x != variable), function.rest
+            self._add(
+                _Item(
+                    *claim,
+                    cache(lambda: context.facts.add(claim, context.by_cases(scope, [joint()]))),
+                )
+            )
+
+    def _peel_past_side_conditions(self) -> None:
+        """A condition on an output holds up all behind it. Set aside those that are in no gate, and
+        then, one at a time, those that only equate two signals."""
+        in_gates: set[int] = set()
+        for variable, items in self._items.items():
+            in_gates.update(
+                self._in_gates(variable, items) if len(items) <= _MOST_CONSTRAINTS else ()
+            )
+        everything = {
+            number: item for items in self._items.values() for number, item in items.items()
+        }
+        if in_gates:
+            self._peel(
+                sorted(self._drop((n, item) for n, item in everything.items() if n not in in_gates))
+            )
+        for number, item in sorted(everything.items(), reverse=True):
+            if (
+                len(item.scope) == 2
+                and number in self._items[item.scope[0]]
+                and self._is_equivalence(item)
+            ):
+                self._peel(sorted(self._drop([(number, item)])))
+
+    def _is_equivalence(self, item: _Item) -> bool:
+        return all(self._function(x, [item])[1] is not None for x in item.scope)
+
+    def _in_gates(self, variable: int, items: dict[int, _Item]) -> Iterator[int]:
+        scopes = {
+            frozenset(item.scope) for item in items.values() if len(item.scope) <= _WIDEST_GATE
+        }
+        unions = (
+            {a | b for a, b in combinations(scopes, 2) if len(a & b) > 1}
+            if len(scopes) <= 16
+            else set()
+        )
+        for scope in scopes | unions:
+            inside = {n: item for n, item in items.items() if scope.issuperset(item.scope)}
+            if (
+                len(scope) <= _WIDEST_GATE
+                and self._function(variable, list(inside.values()))[1] is not None
+            ):
+                yield from inside
+
+
+@lru_cache(RELATION_CACHE // 16)
+def _solvable(equation: Comparison) -> set[int]:
+    """The positions that stand only in a term of their own."""
+    monomials = [monomial for monomial, _ in equation.terms if monomial]
+    if (equation.operator, equation.modulus) != (ZERO, 0) or any(m[0] < 0 for m in monomials):
+        return set()
+    return {m[0] for m in monomials} - {f for m in monomials if len(m) > 1 for f in m}
+
+
+@lru_cache(RELATION_CACHE)
+def _function(
+    constraints: frozenset[Constraint], masks: Masks, position: int, domain: tuple[Rational, ...]
+) -> _Function | None:
+    rows: list[Row] = []
+    inputs: set[Row] = set()
+    for row in product(*map(values_in, masks)):
+        if all(relation.holds(tuple([row[i] for i in own])) for own, relation in constraints):
+            rows.append(row)
+            inputs.add(row[:position] + row[position + 1 :])
+            if len(inputs) < len(rows):
+                return None
+    if not rows:
+        return None
+    # As the greatest variable, it leads a linear equation if there is one, and in lex always.
+    places = [position, *(i for i in range(len(masks)) if i != position)]
+    columns = {k: tuple([domain[row[i]] for row in rows]) for k, i in enumerate(places)}
+    ideals = (
+        PointIdeal(columns, order, Budget(Limits(search=100_000), "search", ""))
+        for order in (GRLEX, LEX)
+    )
+    try:
+        zero = next(ideal.element((0,)) for ideal in ideals if not ideal.is_standard((0,)))
+    except LimitError:
+        return None
+    is_total = len(rows) * masks[position].bit_count() == prod(mask.bit_count() for mask in masks)
+    return _Function(
+        {tuple(sorted(places[k] for k in monomial)): c for monomial, c in zero.items()},
+        Table(len(masks), frozenset(rows)),
+        None if is_total else Table(len(masks) - 1, frozenset(inputs)),
+    )
