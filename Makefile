@@ -35,9 +35,9 @@ $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)
 
 $(VENV)/.run: pyproject.toml | $(BIN)/python
-	$(BIN)/pip install --quiet --disable-pip-version-check -e '.[sat]'
+	$(BIN)/pip install --quiet --disable-pip-version-check -e '.[sat,sos]'
 	touch $@
 
 $(VENV)/.dev $(VENV)/.bench $(VENV)/.oracles: $(VENV)/.%: $(VENV)/.run
-	$(BIN)/pip install --quiet --disable-pip-version-check -e '.[sat,$*]'
+	$(BIN)/pip install --quiet --disable-pip-version-check -e '.[sat,sos,$*]'
 	touch $@

@@ -8,7 +8,7 @@ from functools import partial
 
 import click
 
-from benchmarks import hard_parts, larger_domains, peers, plot, targets
+from benchmarks import bounds, hard_parts, larger_domains, peers, plot, targets
 from benchmarks.files import OUT, ROOT
 
 _TARGETS: dict[str, Callable[[int], None]] = {
@@ -17,6 +17,7 @@ _TARGETS: dict[str, Callable[[int], None]] = {
     "larger": larger_domains.scale,
     "hard": hard_parts.against_cp_sat,
     "sat": hard_parts.against_cadical,
+    "bounds": bounds.sdplib,
     "formats": targets.formats,
     "long": targets.long_polynomials,
     "many": targets.many_polynomials,

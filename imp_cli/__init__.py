@@ -11,11 +11,12 @@ from imp_cli.errors import (
 )
 
 if TYPE_CHECKING:
-    from imp_cli.api.problem import Problem, Result, load, loads
+    from imp_cli.api.problem import Bound, Problem, Result, load, loads
 
 __version__ = "0.1.0"
 
 __all__ = [
+    "Bound",
     "ImpError",
     "InputError",
     "InputWarning",

@@ -27,6 +27,7 @@ class Limits(NamedTuple):
     search: int = 5_000_000
     points: int = 10_000
     conflicts: int = 200_000
+    moments: int = 1_000
 
     def exceeded(self, name: str, what: str) -> LimitError:
         option = name.replace("_", "-")

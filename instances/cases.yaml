@@ -31,6 +31,8 @@
 - {instance: ternary-golay.yaml, file: ternary-golay.non-member.txt, expect: non-member}
 - {instance: schedule.yaml, file: schedule.member.txt, expect: member}
 - {instance: schedule.yaml, file: schedule.non-member.txt, expect: non-member}
+- {instance: stable-set.yaml, file: stable-set.objective.txt, at-most: 2}
+- {instance: max-cut.yaml, file: max-cut.objective.txt, at-most: 12}
 - name: an odd charge has no solution
   instance: tseitin-odd.cnf
   polynomial: "1"

@@ -2,6 +2,7 @@
 
 import json
 import os
+import time
 from collections.abc import Collection, Iterator, Mapping
 from typing import TYPE_CHECKING, Any
 
@@ -9,14 +10,16 @@ from imp_cli.algebra.orders import ORDERS
 from imp_cli.algebra.polynomial import Polynomial
 from imp_cli.api.mappings import instance_text
 from imp_cli.api.session import Session
-from imp_cli.certificate.model import BASES, MEMBER, SOLVERS, Certificate
+from imp_cli.certificate.model import BASES, INPUT, MEMBER, SOLVERS, Certificate
+from imp_cli.csp.instance import SENSES
 from imp_cli.errors import InputError
 from imp_cli.export import TARGETS
+from imp_cli.formats.certificates.bounds import interval_text
 from imp_cli.formats.documents.data_writer import json_text, with_long_numbers_as_text
 from imp_cli.formats.files.source import Source, from_text, read_source
 from imp_cli.formats.polynomials.reader import read_polynomial
 from imp_cli.formats.polynomials.sympy_bridge import expression_text, to_expression, to_number
-from imp_cli.limits import limits_from
+from imp_cli.limits import LONGEST_TIMEOUT, limits_from
 
 if TYPE_CHECKING:
     from sympy import Expr, Rational, Symbol
@@ -59,6 +62,11 @@ def _problem(
 def _require_choice(name: str, value: str, choices: Collection[str]) -> None:
     if value not in tuple(choices):
         raise InputError(f"{name} is one of {', '.join(choices)}, not {value!r}")
+
+
+def _require_degree(degree: int | None) -> None:
+    if degree is not None and (not isinstance(degree, int) or degree < 0):
+        raise InputError(f"degree is a whole number from 0, not {degree!r}")
 
 
 class Result:
@@ -111,6 +119,11 @@ class Result:
         """The polynomial's value at the witness."""
         return None if self._certificate.value is None else to_number(self._certificate.value)
 
+    @property
+    def degree(self) -> int | None:
+        """Of a proof from the input's own polynomials, or of a bound's relaxation."""
+        return self._certificate.degree
+
     def explain(self) -> str:
         """The derivation in words, as `imp check --explain` gives it."""
         return self._session.explanation(self._certificate)
@@ -120,6 +133,37 @@ class Result:
 
     def to_json(self) -> str:
         return self._session.writer.json(self._certificate)
+
+
+class Bound(Result):
+    """A verified bound. Where there is no solution, it is the proof of that, and has no numbers."""
+
+    def __bool__(self) -> bool:
+        return True
+
+    def __repr__(self) -> str:
+        bound = self._certificate.bound
+        return (
+            f"<bound: {interval_text(bound, self._certificate.value) if bound else 'no solution'}>"
+        )
+
+    @property
+    def sense(self) -> str | None:
+        return self._certificate.bound and self._certificate.bound.sense
+
+    @property
+    def relaxation(self) -> "Rational | None":
+        """What the squares prove."""
+        return self._certificate.bound and to_number(self._certificate.bound.relaxation)
+
+    @property
+    def bound(self) -> "Rational | None":
+        """The relaxation, rounded to a value that the polynomial may take."""
+        return self._certificate.bound and to_number(self._certificate.bound.bound)
+
+    @property
+    def optimal(self) -> bool:
+        return self._certificate.bound is not None and self._certificate.bound.optimal
 
 
 def _symbols(session: Session) -> "tuple[Symbol, ...]":
@@ -138,20 +182,50 @@ class Problem:
         """The variables, the greatest first."""
         return _symbols(self._session)
 
-    def check(self, polynomial: "str | Expr", *, basis: str = "auto") -> Result:
+    def check(
+        self, polynomial: "str | Expr", *, basis: str = "auto", degree: int | None = None
+    ) -> Result:
         _require_choice("basis", basis, ("auto", *BASES))
-        return Result(self._session, self._session.check(self._read(polynomial), basis))
+        _require_degree(degree)
+        if degree is not None and basis != INPUT:
+            raise InputError("degree goes with basis='input'")
+        return Result(self._session, self._session.check(self._read(polynomial), basis, degree))
+
+    def bound(
+        self,
+        polynomial: "str | Expr | None" = None,
+        sense: str | None = None,
+        *,
+        degree: int | None = None,
+        timeout: float | None = None,
+    ) -> Bound:
+        """A proved bound on the `min` or `max` of a polynomial, or of the file's objective."""
+        from imp_cli.questions.bounds.search import Question
+
+        if sense is not None:
+            _require_choice("sense", sense, SENSES)
+        _require_degree(degree)
+        if timeout is not None and not (
+            isinstance(timeout, int | float) and 0 < timeout <= LONGEST_TIMEOUT
+        ):
+            raise InputError(f"timeout is in seconds, above 0 and up to {LONGEST_TIMEOUT:,}")
+        deadline = None if timeout is None else time.monotonic() + timeout
+        f = None if polynomial is None else self._read(polynomial)
+        question = Question(*self._session.objective(f, sense), degree, None, deadline)
+        *_, best = self._session.bounds(question)
+        return Bound(self._session, best)
 
     def reduce(self, polynomial: "str | Expr") -> "Expr":
         """The unique normal form."""
         remainder = self._session.ideal.normal_form(self._read(polynomial))
         return to_expression(remainder, self._session.instance.variables)
 
-    def basis(self, degree: int | None = None) -> "Iterator[Expr]":
-        """The reduced Gröbner basis, ascending by leading monomial, up to the degree."""
-        if degree is not None and (not isinstance(degree, int) or degree < 0):
-            raise InputError(f"degree is a whole number from 0, not {degree!r}")
+    def basis(self, degree: int | None = None, *, standard: bool = False) -> "Iterator[Expr]":
+        """The reduced Gröbner basis, or its standard monomials: ascending, up to the degree."""
+        _require_degree(degree)
         variables = self._session.instance.variables
+        if standard:
+            return (to_expression({m: 1}, variables) for m in self._session.ideal.standard(degree))
         return (to_expression(g, variables) for g in self._session.ideal.basis(degree))
 
     def classify(self) -> dict[str, Any]:
@@ -168,7 +242,7 @@ class Problem:
         """What the text of one or more certificates proves. Raises InvalidCertificateError."""
         about = None if polynomial is None else [self._read(polynomial)]
         verified = self._session.verify(_certificate_source(certificate), about)
-        return [Result(self._session, each) for each in verified]
+        return [(Bound if each.bound else Result)(self._session, each) for each in verified]
 
     def export(self, to: str, certificate: str | Result | None = None) -> str:
         """The ideal for another system, or with a certificate, a script that checks it there."""

@@ -6,9 +6,9 @@ from itertools import zip_longest
 from typing import TYPE_CHECKING
 
 from imp_cli import phases
-from imp_cli.algebra.orders import Order
+from imp_cli.algebra.orders import GRLEX, Order
 from imp_cli.algebra.polynomial import Polynomial
-from imp_cli.certificate.model import Certificate
+from imp_cli.certificate.model import INPUT, Certificate
 from imp_cli.certificate.verifier import Verifier
 from imp_cli.errors import InputError, InternalError, InvalidCertificateError
 from imp_cli.formats.certificates.writer import CertificateWriter
@@ -19,6 +19,7 @@ from imp_cli.formats.polynomials.writer import PolynomialWriter
 from imp_cli.limits import Limits
 
 if TYPE_CHECKING:
+    from imp_cli.questions.bounds.search import Question
     from imp_cli.questions.ideal import Ideal
 
 
@@ -51,11 +52,42 @@ class Session:
                 ) from None
             raise
 
-    def check(self, f: Polynomial, basis: str = "auto") -> Certificate:
-        """No verdict leaves here before the verifier has accepted its whole proof."""
+    def check(self, f: Polynomial, basis: str = "auto", degree: int | None = None) -> Certificate:
+        if basis == INPUT:
+            from imp_cli.export.generators import GeneratorMaker
+            from imp_cli.questions.nullstellensatz import least_proof
+
+            generators = GeneratorMaker(self.instance, self.limits, expand=False)
+            return self._verified(least_proof(self.ideal, f, degree, generators))
         from imp_cli.questions.membership import certify
 
-        certificate = certify(self.ideal, f, basis)
+        return self._verified(certify(self.ideal, f, basis))
+
+    def objective(self, f: Polynomial | None, sense: str | None) -> tuple[Polynomial, str]:
+        """The file's own objective supplies what is not given."""
+        own = self.instance.objective
+        if f is None and own is not None:
+            return own.polynomial(), sense or own.sense
+        if f is None:
+            raise InputError("there is no objective here; give a polynomial", self.instance.source)
+        if sense is None:
+            raise InputError("say which bound is wanted: min or max")
+        return f, sense
+
+    def bounds(self, question: "Question") -> Iterator[Certificate]:
+        """Ever better ones. Their degrees need a graded order."""
+        from imp_cli.questions.bounds.search import bounds
+        from imp_cli.questions.ideal import Ideal
+
+        ideal = (
+            self.ideal
+            if self.order.graded
+            else Ideal(self.instance, GRLEX, self.limits, self._solver)
+        )
+        return map(self._verified, bounds(ideal, question))
+
+    def _verified(self, certificate: Certificate) -> Certificate:
+        """No verdict leaves here before the verifier has accepted its whole proof."""
         phases.begin("verifying the certificate")
         try:
             self._verifier.verify(certificate)

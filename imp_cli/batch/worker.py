@@ -10,8 +10,10 @@ from typing import Any, NamedTuple
 
 from imp_cli import phases
 from imp_cli.algebra.orders import ORDERS
+from imp_cli.algebra.polynomial import Polynomial, Rational, number_text
 from imp_cli.api.session import Session
 from imp_cli.errors import ImpError, InputError, UndecidedError
+from imp_cli.formats.certificates.bounds import interval_text, open_claim_text
 from imp_cli.formats.files.source import read_source
 from imp_cli.formats.instances.cases import Case
 from imp_cli.limits import Limits
@@ -75,8 +77,11 @@ def _outcome(case: Case, session: Session | ImpError, settings: Settings) -> Out
         if isinstance(session, ImpError):
             raise session
         phases.begin("reading the polynomials")
-        source = case.polynomial or read_source(case.file or "", settings.limits)
-        certificates = [session.check(f) for f in session.polynomials(source)]
+        source = read_source(case.file, settings.limits) if case.file else case.polynomial
+        polynomials = session.polynomials(source) if source else []
+        if case.claim is not None:
+            return _bounded(case, *case.claim, session, polynomials, settings)
+        certificates = [session.check(f) for f in polynomials]
     except InputError as error:
         return Outcome(case, BAD_INPUT, str(error))
     except UndecidedError as error:
@@ -94,3 +99,31 @@ def _outcome(case: Case, session: Session | ImpError, settings: Settings) -> Out
             detail = f"expected {case.expect}, found {certificate.verdict}{which}"
             return Outcome(case, FAILED, detail, certificate=text)
     return Outcome(case, PASSED, case.expect, certificate=text)
+
+
+def _bounded(
+    case: Case,
+    sense: str,
+    claim: Rational,
+    session: Session,
+    polynomials: Sequence[Polynomial],
+    settings: Settings,
+) -> Outcome:
+    from imp_cli.questions.bounds.search import Question
+
+    certificates = []
+    for f in polynomials or [session.objective(None, sense)[0]]:
+        *_, best = session.bounds(Question(f, sense, case.degree, claim))
+        certificates.append(best)
+    text = (
+        "---\n".join(map(session.writer.yaml, certificates)) if settings.keep_certificates else None
+    )
+    worst = min(certificates, key=lambda each: (False, None, True).index(each.meets(claim)))
+    if worst.meets(claim) is None:
+        return Outcome(case, UNDECIDED, open_claim_text(worst, claim), certificate=text)
+    found = interval_text(worst.bound, worst.value) if worst.bound else "there is no solution"
+    if not worst.meets(claim):
+        return Outcome(
+            case, FAILED, f"a solution passes {number_text(claim)}: {found}", certificate=text
+        )
+    return Outcome(case, PASSED, found, certificate=text)

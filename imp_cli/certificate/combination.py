@@ -76,14 +76,14 @@ class Combination:
                 self._is_multiple(residual, modulus), "it is not the combination of its premises"
             )
             return
-        add_multiple(residual, self._sum_of(step.squares), -1)
+        add_multiple(residual, self.sum_of(step.squares), -1)
         least = self.least(residual)
         require(
             least >= 0 or least > -common_measure(self.in_atoms(polynomial).values()),
             "it does not follow from the combination of its premises",
         )
 
-    def _sum_of(self, squares: Sequence[tuple[Rational, Polynomial]]) -> Polynomial:
+    def sum_of(self, squares: Sequence[tuple[Rational, Polynomial]]) -> Polynomial:
         """Squares of one weight are added up at once, as products of their columns."""
         by_weight: dict[Rational, list[Polynomial]] = {}
         for weight, root in squares:
@@ -91,9 +91,9 @@ class Combination:
             by_weight.setdefault(weight, []).append(root)
         total: Polynomial = {}
         for weight, roots in by_weight.items():
-            monomials = {monomial for root in roots for monomial in root}
-            self._budget.spend(len(monomials) ** 2 * (8 + len(roots)) // 64)
-            columns = [(m, [root.get(m, 0) for root in roots]) for m in monomials]
+            ends = {m: i for i, root in enumerate(roots, 1) for m in root}
+            self._budget.spend(len(ends) ** 2 * (8 + len(roots)) // 64)
+            columns = [(m, [root.get(m, 0) for root in roots[:end]]) for m, end in ends.items()]
             gram: Polynomial = {}
             for monomial, column in columns:
                 add_term(gram, tuple(sorted(2 * monomial)), sum(map(mul, column, column)))

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from imp_cli.algebra.orders import Order
 from imp_cli.algebra.polynomial import Polynomial, Rational
 from imp_cli.csp.facts import CASES, COMBINE, DEFINE, SUM, Step
+from imp_cli.csp.instance import MIN
 from imp_cli.csp.relations import Plain, Relation, Scope
 from imp_cli.errors import InvalidCertificateError
 
@@ -21,7 +22,8 @@ SOLVERS = (
 )
 _FIRST_SOLVERS = set(SOLVERS) - {"affine", "semilattice"}
 MEMBER, NON_MEMBER = VERDICTS = ("member", "non-member")
-REDUCED, LOCAL = BASES = ("reduced", "local")
+BOUND = "bound"
+REDUCED, LOCAL, INPUT = BASES = ("reduced", "local", "input")
 
 
 def require(condition: bool, failure: str) -> None:
@@ -48,6 +50,16 @@ class Term(NamedTuple):
     step: Step
 
 
+class Bound(NamedTuple):
+    """The last lemma proves `relaxation`, and `bound` is that rounded to a value that f may
+    take."""
+
+    sense: str
+    relaxation: Rational
+    bound: Rational
+    optimal: bool
+
+
 class Certificate(NamedTuple):
     """A verdict with its proof. A non-member may lack the identity: then `remainder` is None."""
 
@@ -61,12 +73,26 @@ class Certificate(NamedTuple):
     lemmas: Sequence[Lemma] = ()
     witness: Sequence[int] | None = None
     value: Rational | None = None
+    bound: Bound | None = None
+    # Of a bound's relaxation, or of a proof from the input's own polynomials.
+    degree: int | None = None
+
+    def meets(self, claim: Rational) -> bool | None:
+        """Whether a bound's f stays on its side of a number, or None where that is open."""
+        if self.bound is None:
+            return True  # There is no solution.
+        sign = 1 if self.bound.sense == MIN else -1
+        if sign * self.bound.bound >= sign * claim:
+            return True
+        return False if self.value is not None and sign * self.value < sign * claim else None
 
     @property
     def format(self) -> str:
         """The earliest format that can say it."""
         is_first = (
             _FIRST_SOLVERS.issuperset(self.solvers)
+            and (self.bound, self.degree) == (None, None)
+            and self.basis != INPUT
             and all(term.step.rule != COMBINE for term in self.terms)
             and all(
                 isinstance(relation, Plain) and step.rule in (CASES, SUM, DEFINE)

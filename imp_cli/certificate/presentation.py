@@ -1,7 +1,7 @@
 """What `order` and `basis` say about a certificate's polynomials. No verdict rests on this."""
 
-from imp_cli.algebra.polynomial import Monomial, Polynomial
-from imp_cli.certificate.model import Certificate, require
+from imp_cli.algebra.polynomial import Monomial, Polynomial, degree
+from imp_cli.certificate.model import INPUT, Certificate, require
 from imp_cli.limits import Budget
 
 _STEPS_PER_MONOMIAL = 200
@@ -10,6 +10,11 @@ _STEPS_PER_MONOMIAL = 200
 def check_division(certificate: Certificate) -> None:
     """Check what `order` says about the polynomials that are shown."""
     order, f = certificate.order, certificate.polynomial
+    if certificate.basis == INPUT:
+        degrees = [degree(h) + degree(g) for h, g, _ in certificate.terms]
+        require(certificate.degree == max(degrees, default=0), "the identity has another degree")
+        return
+    require(certificate.degree is None, "only a proof from the input states a degree")
     ceiling = order.descending(order.lead(f)) if f else None
     seen = set()
     for number, (h, g, _) in enumerate(certificate.terms, 1):

@@ -1,7 +1,7 @@
 """The kernel: checks a certificate against the instance alone.
 
 A member is proved by f = Σ h·g with every g zero on all solutions; a non-member by one solution at
-which f is not zero. The rules that derive lemmas are in rules.py.
+which f is not zero; a bound by a lemma. The rules that derive lemmas are in rules.py.
 """
 
 from collections.abc import Iterable, Iterator
@@ -10,24 +10,25 @@ from operator import ne
 
 from imp_cli.algebra.polynomial import (
     Polynomial,
+    Rational,
     add_product,
     evaluate,
     size_of,
     variables_of,
 )
-from imp_cli.certificate.model import MEMBER, REDUCED, Certificate, require
+from imp_cli.certificate import model
+from imp_cli.certificate.model import Certificate, Lemma, require
 from imp_cli.certificate.presentation import check_division, check_reduced
 from imp_cli.certificate.rules import Rules
 from imp_cli.csp.facts import COMBINE, Step
-from imp_cli.csp.instance import Instance
-from imp_cli.csp.relations import Constraint, Row, Table
+from imp_cli.csp.instance import MIN, Instance
+from imp_cli.csp.relations import NONNEGATIVE, Constraint, Row, Table, compared
 from imp_cli.errors import InvalidCertificateError
 from imp_cli.limits import Budget, Limits
 
 # Work allowed for each item that a certificate spells out, on top of the limit: a long proof may
 # take long, but a short one may not.
 _STEPS_PER_ITEM = 200
-
 _REMEMBERED_SOLUTIONS = 64
 
 
@@ -44,36 +45,52 @@ class Verifier:
     def verify(self, certificate: Certificate) -> None:
         """Raise InvalidCertificateError at the first step that fails."""
         budget = Budget(self._limits, "search", "checking the certificate")
-        if certificate.verdict == MEMBER:
+        if certificate.verdict == model.MEMBER:
             require(certificate.remainder == {}, "a member needs the remainder 0")
             require(certificate.witness is None, "a member has no witness")
             require(certificate.value is None, "a member has no value")
-        else:
+        elif certificate.verdict == model.NON_MEMBER:
             require(certificate.remainder != {}, "a non-member cannot have the remainder 0")
+            require(certificate.value != 0, "the polynomial is 0 at the witness")
             self._check_witness(certificate)
+        else:
+            certificate = self._with_rounded_bound(certificate)
         if certificate.remainder is None:
             require(not certificate.terms, "terms without a remainder state nothing")
         else:
             self._check_identity(certificate, certificate.remainder)
             check_division(certificate)
-            if certificate.basis == REDUCED:
+            if certificate.basis == model.REDUCED:
                 check_reduced(certificate, certificate.remainder, budget)
         self._check_derivations(certificate, budget)
 
+    def _with_rounded_bound(self, certificate: Certificate) -> Certificate:
+        """The last lemma must state the relaxation, and one more is to follow from it."""
+        assert certificate.bound is not None
+        (sense, relaxation, bound, optimal), lemmas = certificate.bound, certificate.lemmas
+        if certificate.witness is not None or certificate.value is not None:
+            self._check_witness(certificate)
+        require(optimal == (certificate.value == bound), "`optimal` is not as the witness shows")
+        f = certificate.polynomial
+        exact, rounded = self._beyond(f, sense, relaxation), self._beyond(f, sense, bound)
+        require(bool(lemmas) and lemmas[-1][:2] == exact, "the last lemma is not the relaxation")
+        step = Step(COMBINE, [len(self._instance.scopes) + len(lemmas) - 1], [{(): 1}])
+        return certificate._replace(lemmas=[*lemmas, Lemma(*rounded, step)])
+
+    def _beyond(self, f: Polynomial, sense: str, number: Rational) -> Constraint:
+        terms = (f | {(): f.get((), 0) - number}).items()
+        signed = {monomial: c if sense == MIN else -c for monomial, c in terms if c}
+        return compared(signed, NONNEGATIVE, self._instance.domain)
+
     def _check_witness(self, certificate: Certificate) -> None:
         instance, f = self._instance, certificate.polynomial
-        if certificate.witness is None:
-            raise InvalidCertificateError("a non-member needs a witness")
-        witness = tuple(certificate.witness)
+        require(certificate.witness is not None, "a non-member or a value needs a witness")
+        witness = tuple(certificate.witness or ())
         require(len(witness) == len(instance.variables), "the witness lacks a variable")
-        for x, (mask, index) in enumerate(zip(instance.own_masks, witness)):
-            if not mask >> index & 1:
-                raise InvalidCertificateError(
-                    f"the witness gives {instance.variables[x]} a value that it lacks"
-                )
+        for name, mask, index in zip(instance.variables, instance.own_masks, witness):
+            require(mask >> index & 1 == 1, f"the witness gives {name} a value that it lacks")
         self._check_solution(witness)
         value = evaluate(f, {x: instance.domain[witness[x]] for x in variables_of(f)})
-        require(value != 0, "the polynomial is 0 at the witness")
         require(value == certificate.value, "the polynomial has another value at the witness")
 
     def _check_solution(self, witness: Row) -> None:
@@ -102,10 +119,8 @@ class Verifier:
 
     def _check_identity(self, certificate: Certificate, remainder: Polynomial) -> None:
         f, what = certificate.polynomial, "expanding the sum of h*g"
-        products = sum(
-            max(size_of(h) * len(g), len(h) * size_of(g)) for h, g, _ in certificate.terms
-        )
-        Budget(self._limits, "terms", what, 128 * size_of(f)).spend(products)
+        sizes = (max(size_of(h) * len(g), len(h) * size_of(g)) for h, g, _ in certificate.terms)
+        Budget(self._limits, "terms", what, 128 * size_of(f)).spend(sum(sizes))
         total = dict(remainder)
         for h, g, _ in certificate.terms:
             add_product(total, h, g)
@@ -144,7 +159,7 @@ class Verifier:
                 rules.check_vanishing(g, step, premises_of(step, len(g)))
             except InvalidCertificateError as failure:
                 raise InvalidCertificateError(f"g of term {number}: {failure}") from None
-        for index in range(len(lemmas)):
+        for index in range(len(lemmas) - (certificate.verdict == model.BOUND)):
             require(given + index in cited, f"lemma L{index + 1} is never used")
 
 

@@ -46,8 +46,8 @@ def batch(
 ) -> int:
     """Run the cases in the YAML list CASES, and print a summary.
 
-    A case has `instance`, `polynomial` (text) or `file`, and `expect`; optionally `name` and
-    `timeout`. Paths are relative to the list.
+    A case has `instance`, `polynomial` (text) or `file`, and one of `expect`, `at-most` and
+    `at-least`; optionally `name`, `timeout` and `degree`. Paths are relative to the list.
     """
     from imp_cli.batch import worker
     from imp_cli.batch.junit import junit_text

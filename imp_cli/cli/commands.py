@@ -1,64 +1,34 @@
 """The commands that work on one instance. Each returns its exit status."""
 
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
-from itertools import chain
-from typing import Any, TextIO
+from collections.abc import Iterable
+from typing import Any
 
 import click
 
 from imp_cli import phases
-from imp_cli.algebra.polynomial import Factored, Polynomial, number_text
-from imp_cli.api.session import Session
-from imp_cli.certificate.model import BASES, MEMBER, VERDICTS, Certificate
+from imp_cli.algebra.polynomial import Factored, Polynomial
+from imp_cli.certificate.model import BASES, INPUT, MEMBER, VERDICTS
 from imp_cli.cli import options, status
-from imp_cli.cli.progress import Progress
 from imp_cli.cli.running import (
     chosen_format,
     given_polynomials,
     is_terminal,
-    open_session,
     output_stream,
     report,
-    time_limit,
+    working,
 )
+from imp_cli.cli.writing import CERTIFICATE_FORMATS, statement, write_certificate, write_polynomials
 from imp_cli.errors import UndecidedError
 from imp_cli.export import TARGETS
 from imp_cli.formats.documents.data_writer import (
-    flow,
     json_text,
     with_long_numbers_as_text,
     yaml_text,
 )
 from imp_cli.formats.files.source import STDIN, read_source
-from imp_cli.formats.files.text import elided, printable
-from imp_cli.limits import Limits
 
-_CERTIFICATE_FORMATS = ("pretty", "yaml", "json", "latex")
 _LIST_FORMATS = ("text", "pretty", "yaml", "json", "latex")
 _REPORT_FORMATS = ("pretty", "yaml", "json", "dot")
-
-
-@contextmanager
-def _working(
-    instance: str,
-    others: tuple[str, ...],
-    order: str,
-    solver: str | None,
-    output: str | None,
-    timeout: float | None,
-    limits: Limits,
-) -> Iterator[tuple[Session, TextIO, Progress]]:
-    with (
-        time_limit(timeout) as stop_clock,
-        output_stream(output, (instance, *others)) as stream,
-        Progress() as progress,
-    ):
-        yield open_session(instance, others, order, limits, solver), stream, progress
-        phases.begin("writing the output")
-        stream.flush()
-        # The clock must not strike between a whole file and its renaming.
-        stop_clock()
 
 
 def _require_polynomials(files: tuple[str, ...], expressions: tuple[str, ...]) -> None:
@@ -74,8 +44,10 @@ def _require_polynomials(files: tuple[str, ...], expressions: tuple[str, ...]) -
     type=click.Choice(("auto", *BASES)),
     default="auto",
     show_default=True,
-    help="auto is the reduced basis where that is quick to find, and else a local one.",
+    help="auto is the reduced basis where that is quick to find, and else a local one. "
+    "input is the instance's own polynomials, for a Nullstellensatz proof of least degree.",
 )
+@options.degree("With --basis input, the highest degree to try.")
 @click.option(
     "--expect", type=click.Choice(VERDICTS), help="Exit 0 only if every verdict is this one."
 )
@@ -83,7 +55,7 @@ def _require_polynomials(files: tuple[str, ...], expressions: tuple[str, ...]) -
     "-q", "--quiet", is_flag=True, help="Print only the verdicts; -o still gets the certificates."
 )
 @click.option("--explain", is_flag=True, help="Print the whole derivation in words.")
-@options.formats(*_CERTIFICATE_FORMATS)
+@options.formats(*CERTIFICATE_FORMATS)
 @options.solving
 def check(
     instance: str,
@@ -91,6 +63,7 @@ def check(
     expressions: tuple[str, ...],
     each_line: bool,
     basis: str,
+    degree: int | None,
     expect: str | None,
     quiet: bool,
     explain: bool,
@@ -103,24 +76,26 @@ def check(
     and YAML for `imp verify` otherwise.
     """
     _require_polynomials(files, expressions)
+    if degree is not None and basis != INPUT:
+        raise click.UsageError("--degree goes with --basis input")
     output = shared["output"]
     to_file = output not in (None, STDIN)
     default = "pretty" if is_terminal(output) or (explain and not to_file) else "yaml"
-    format_ = chosen_format(format_, output, _CERTIFICATE_FORMATS, default)
+    format_ = chosen_format(format_, output, CERTIFICATE_FORMATS, default)
     shows_certificates = to_file or not quiet
     explains_aside = explain and not (shows_certificates and format_ in ("pretty", "latex"))
     verdicts, explanations = [], []
-    with _working(instance, files, **shared) as (session, stream, progress):
+    with working(instance, files, **shared) as (session, stream, progress):
         polynomials = given_polynomials(session, files, expressions, each_line)
         for index, f in enumerate(polynomials):
             progress.resume(f"polynomial {index + 1} of {len(polynomials)}")
-            certificate = session.check(f, basis)
+            certificate = session.check(f, basis, degree)
             verdicts.append(certificate.verdict)
             phases.begin("writing the certificate")
             if is_terminal(output):
                 progress.pause()
             if shows_certificates:
-                _write_certificate(session, certificate, format_, stream, not index, explain)
+                write_certificate(session, certificate, format_, stream, not index, explain)
             else:
                 stream.write(f"{certificate.verdict}\n")
             if explains_aside:
@@ -135,52 +110,26 @@ def check(
     return status.YES if set(verdicts) == {expect or MEMBER} else status.NO
 
 
-def _write_certificate(
-    session: Session,
-    certificate: Certificate,
-    format_: str,
-    stream: TextIO,
-    is_first: bool,
-    explain: bool,
-) -> None:
-    if format_ == "json":
-        stream.write(session.writer.json(certificate))
-        return
-    if not is_first:
-        stream.write("---\n" if format_ == "yaml" else "\n")
-    if format_ == "yaml":
-        stream.write(session.writer.yaml(certificate))
-        return
-    from imp_cli.formats.certificates.explanation import derivation, is_short
-
-    is_wanted = explain or is_short(certificate, session.instance)
-    steps = list(derivation(certificate, session.instance)) if is_wanted else []
-    if format_ == "latex":
-        from imp_cli.formats.certificates.latex import latex_certificate
-
-        stream.write(latex_certificate(certificate, session.instance, steps))
-    else:
-        from imp_cli.cli.rendering import show_certificate
-
-        show_certificate(session, certificate, steps, stream)
-
-
 @click.command(short_help="Print the reduced Gröbner basis.")
 @options.instance
-@click.option(
-    "--degree",
-    type=click.IntRange(min=0),
-    metavar="D",
-    help="Only the elements of degree D or less.",
-)
+@options.degree("Only the elements of degree D or less.")
+@click.option("--standard", is_flag=True, help="The standard monomials, in place of the basis.")
 @options.formats(*_LIST_FORMATS)
 @options.solving
-def basis(instance: str, degree: int | None, format_: str | None, **shared: Any) -> int:
+def basis(
+    instance: str, degree: int | None, standard: bool, format_: str | None, **shared: Any
+) -> int:
     """Print the reduced Gröbner basis of INSTANCE, ascending by leading monomial."""
     format_ = chosen_format(format_, shared["output"], _LIST_FORMATS, "text")
-    with _working(instance, (), **shared) as (session, stream, progress):
-        count = _write_polynomials(session, session.ideal.basis(degree), format_, stream, progress)
-    if not count:
+    with working(instance, (), **shared) as (session, stream, progress):
+        ideal = session.ideal
+        found: Iterable[Polynomial | Factored] = (
+            ({m: 1} for m in ideal.standard(degree)) if standard else ideal.basis(degree)
+        )
+        count = write_polynomials(session, found, format_, stream, progress)
+    if not count and standard:
+        report("note", "the result is empty: there is no solution")
+    elif not count:
         which = "" if degree is None else f" of degree {degree} or less"
         report("note", f"the result is empty: the basis has no element{which}")
     return status.YES
@@ -202,48 +151,12 @@ def reduce(
     """Print the unique normal form of each polynomial modulo the ideal of INSTANCE."""
     _require_polynomials(files, expressions)
     format_ = chosen_format(format_, shared["output"], _LIST_FORMATS, "text")
-    with _working(instance, files, **shared) as (session, stream, progress):
+    with working(instance, files, **shared) as (session, stream, progress):
         polynomials = given_polynomials(session, files, expressions, each_line)
-        _write_polynomials(
+        write_polynomials(
             session, map(session.ideal.normal_form, polynomials), format_, stream, progress
         )
     return status.YES
-
-
-def _write_polynomials(
-    session: Session,
-    polynomials: Iterable[Polynomial | Factored],
-    format_: str,
-    stream: TextIO,
-    progress: Progress,
-) -> int:
-    """Returns the number of lines."""
-    remaining = iter(polynomials)
-    if (first := next(remaining, None)) is None:
-        stream.write({"yaml": "[]\n", "latex": "% empty\n"}.get(format_, ""))
-        return 0
-    polynomials = chain([first], remaining)
-    if format_ == "latex":
-        from imp_cli.formats.certificates.latex import latex_polynomials
-
-        lines = latex_polynomials(polynomials, session.instance.variables, session.order)
-    elif format_ == "json":
-        lines = map(json_text, map(session.text, polynomials))
-    elif format_ == "yaml":
-        lines = (f"- {flow(session.text(polynomial))}\n" for polynomial in polynomials)
-    else:
-        lines = (session.text(polynomial) + "\n" for polynomial in polynomials)
-    shares_terminal = stream.isatty()
-    count = 0
-    for count, line in enumerate(lines, 1):
-        if shares_terminal:
-            progress.pause()
-        stream.write(line)
-        # The first lines go out at once, and later ones by the buffer.
-        if count & (count - 1) == 0 or count % 1024 == 0:
-            stream.flush()
-            progress.count = f"{count:,} polynomials written"
-    return count
 
 
 @click.command(short_help="Show each part's polymorphism and structure.")
@@ -255,7 +168,7 @@ def classify(instance: str, format_: str | None, **shared: Any) -> int:
     from imp_cli.questions import classification
 
     format_ = chosen_format(format_, shared["output"], _REPORT_FORMATS, "pretty")
-    with _working(instance, (), **shared) as (session, stream, progress):
+    with working(instance, (), **shared) as (session, stream, progress):
         found = classification.classify(session.ideal)
         progress.pause()
         if format_ == "dot":
@@ -294,22 +207,12 @@ def verify(
     With POLY or -e, the certificates must be about those polynomials, in their order.
     """
     others = (certificate, *files)
-    with _working(instance, others, "grlex", None, **shared) as (session, stream, progress):
+    with working(instance, others, "grlex", None, **shared) as (session, stream, progress):
         about = given_polynomials(session, files, expressions, each_line) or None
         for verified in session.verify(read_source(certificate, session.limits), about):
             progress.pause()
-            stream.write(_statement(session, verified, shorten=stream.isatty()))
+            stream.write(statement(session, verified, shorten=stream.isatty()))
     return status.YES
-
-
-def _statement(session: Session, certificate: Certificate, shorten: bool) -> str:
-    f, instance = session.text(certificate.polynomial), printable(session.instance.source)
-    f = elided(f, 300) if shorten else f
-    if certificate.value is not None:
-        value = number_text(certificate.value)
-        return f"valid: non-member: {f} is {value} at a solution of {instance}\n"
-    ending = ", which has none" if certificate.is_refutation else ""
-    return f"valid: member: {f} is 0 on every solution of {instance}{ending}\n"
 
 
 @click.command(short_help="Write the ideal for another algebra system.")
@@ -327,7 +230,7 @@ def export(instance: str, target: str, certificate: str | None, **shared: Any) -
     from imp_cli.export.scripts import export_lines
 
     others = () if certificate is None else (certificate,)
-    with _working(instance, others, solver=None, **shared) as (session, stream, progress):
+    with working(instance, others, solver=None, **shared) as (session, stream, progress):
         given = [
             c for path in others for c in session.certificates(read_source(path, session.limits))
         ]

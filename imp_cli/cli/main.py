@@ -14,6 +14,7 @@ import click
 from imp_cli import __version__, phases
 from imp_cli.cli import options, status
 from imp_cli.cli.batch import batch
+from imp_cli.cli.bound import bound
 from imp_cli.cli.commands import basis, check, classify, export, reduce, verify
 from imp_cli.cli.running import report
 from imp_cli.errors import InputError, InputWarning, InvalidCertificateError, UndecidedError
@@ -30,7 +31,7 @@ _SHORTAGES = {
 
 
 @click.group(
-    commands=[check, basis, reduce, classify, verify, batch, export],
+    commands=[check, bound, basis, reduce, classify, verify, batch, export],
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
     epilog=f"{options.EXAMPLE}\n\n"
     "Exit status: 0 yes, 1 no, 2 bad input, 3 undecided, 70 a bug in imp.",

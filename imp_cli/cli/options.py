@@ -63,6 +63,10 @@ def timeout(help: str = "Give up, with status 3, after this long.") -> Callable[
     return click.option("--timeout", type=float, callback=_seconds, metavar="SECONDS", help=help)
 
 
+def degree(help: str) -> Callable[[Command], Command]:
+    return click.option("--degree", type=click.IntRange(min=0), metavar="D", help=help)
+
+
 def formats(*names: str) -> Callable[[Command], Command]:
     help = "The default follows the extension of -o, or whether the output is a terminal."
     return click.option("--format", "format_", type=click.Choice(names), help=help)

@@ -13,6 +13,7 @@ from rich.text import Text
 from imp_cli.algebra.polynomial import Polynomial, number_text, variables_of
 from imp_cli.api.session import Session
 from imp_cli.certificate.model import MEMBER, Certificate
+from imp_cli.formats.certificates.bounds import interval_text, relaxation_text
 from imp_cli.formats.files.text import elided, printable
 
 if TYPE_CHECKING:
@@ -71,7 +72,9 @@ def show_certificate(
         is_cut |= len(whole) > _MOST_CHARACTERS
         return elided(whole, _MOST_CHARACTERS)
 
-    if certificate.verdict == MEMBER:
+    if certificate.bound is not None:
+        console.say(f"bound: {interval_text(certificate.bound, certificate.value)}", "bold green")
+    elif certificate.verdict == MEMBER:
         meaning = (
             "there is no solution" if certificate.is_refutation else "f is 0 on every solution"
         )
@@ -85,6 +88,12 @@ def show_certificate(
         console.say(f"  + … ({len(certificate.terms):,} products in all)")
     if certificate.remainder and certificate.terms:
         console.say(f"  + ({text(certificate.remainder)})   the remainder")
+    if certificate.bound is not None:
+        squares = _counted(len(certificate.lemmas[-1].step.squares), "square")
+        relaxation = relaxation_text(certificate.bound)
+        console.say(f"relaxation of degree {certificate.degree}: {relaxation}, by {squares}")
+    elif certificate.degree is not None:
+        console.say(f"Nullstellensatz degree {certificate.degree}")
     _show_witness(console, session, certificate)
     if steps:
         console.say("because")
@@ -94,7 +103,7 @@ def show_certificate(
     console.say(
         f"{solvers}; {certificate.basis} basis, {certificate.order.name}; {lemmas}; verified", "dim"
     )
-    if is_cut:
+    if is_cut or certificate.bound:
         console.say("Long parts are left out. Use -o proof.yaml for the whole certificate.", "dim")
     if certificate.verdict == MEMBER and not steps:
         console.say("Use --explain for the derivation in words.", "dim")

@@ -14,6 +14,7 @@ from imp_cli import phases
 from imp_cli.algebra.orders import ORDERS
 from imp_cli.algebra.polynomial import Polynomial
 from imp_cli.api.session import Session
+from imp_cli.cli.progress import Progress
 from imp_cli.errors import InputError, LimitError, TimeLimitError
 from imp_cli.formats.files.atomic import named, refuse_overwriting, written_atomically
 from imp_cli.formats.files.source import STDIN, from_text, read_source
@@ -127,3 +128,25 @@ def given_polynomials(
     for text in expressions:
         polynomials += session.polynomials(from_text("<-e>", text), each_line)
     return polynomials
+
+
+@contextmanager
+def working(
+    instance: str,
+    others: tuple[str, ...],
+    order: str,
+    solver: str | None,
+    output: str | None,
+    timeout: float | None,
+    limits: Limits,
+) -> Iterator[tuple[Session, TextIO, Progress]]:
+    with (
+        time_limit(timeout) as stop_clock,
+        output_stream(output, (instance, *others)) as stream,
+        Progress() as progress,
+    ):
+        yield open_session(instance, others, order, limits, solver), stream, progress
+        phases.begin("writing the output")
+        stream.flush()
+        # The clock must not strike between a whole file and its renaming.
+        stop_clock()

@@ -77,6 +77,13 @@ class GeneratorMaker:
             )
             yield self._expanded(generator) if is_short or self._expand else generator
 
+    def up_to(self, constraint: int, most: int) -> Iterator[Polynomial]:
+        """The generators of one constraint that have at most that degree, expanded."""
+        instance = self._instance
+        for g in self._unexpanded(instance.scopes[constraint], instance.relations[constraint]):
+            if sum(map(algebra.degree, g.factors if isinstance(g, Factored) else [g])) <= most:
+                yield self._expanded(g)
+
     def _expanded(self, generator: Generator) -> Polynomial:
         if isinstance(generator, dict):
             return generator

@@ -116,6 +116,8 @@ def export_lines(
 ) -> Iterator[str]:
     if not instance.variables:
         raise InputError("an instance without variables has no ring to export", instance.source)
+    if any(certificate.bound for certificate in certificates):
+        raise InputError("a script checks membership, not a bound; use `imp verify`")
     names = safe_names(instance.variables)
     legend = [f"{new} is {old!a}" for new, old in zip(names, instance.variables) if new != old]
     if target == "msolve":

@@ -9,6 +9,7 @@ from imp_cli.algebra.division import Division
 from imp_cli.algebra.orders import Order
 from imp_cli.algebra.polynomial import (
     Factored,
+    Monomial,
     Polynomial,
     degree,
 )
@@ -18,9 +19,10 @@ from imp_cli.csp.parts import Shapes, connected_parts
 from imp_cli.csp.presolve import Presolved
 from imp_cli.errors import InputError
 from imp_cli.limits import Budget, Limits
+from imp_cli.questions.standard import standard_monomials
 from imp_cli.solvers import dispatch
 from imp_cli.solvers.common.loose import domain_element
-from imp_cli.solvers.common.united import divided, solvers_of
+from imp_cli.solvers.common.united import Divisors, divided, solvers_of
 from imp_cli.solvers.protocol import (
     EFFORTS,
     BasisEntry,
@@ -134,6 +136,18 @@ class Ideal:
         """Divide by the reduced basis, or without one, by a local one."""
         phases.begin("dividing the polynomial")
         return divided(f, self._owners, self.presolved, self.order, reduced)
+
+    def divisors(self, is_required: bool) -> Divisors:
+        """Of the reduced basis. Unless it `is_required`, a hard part gives only its domains."""
+        return Divisors(self._owners, self.presolved, Reduced(self.search_budget, is_required))
+
+    def standard(self, max_degree: int | None = None) -> Iterator[Monomial]:
+        self.solve()
+        if not self.unsatisfiable:
+            phases.begin("listing the standard monomials")
+            is_standard = self.divisors(is_required=True).is_standard
+            variables = range(len(self.solution))
+            yield from standard_monomials(variables, is_standard, self.order, max_degree)
 
     def normal_form(self, f: Polynomial) -> Polynomial:
         cheaply = Reduced(self.search_budget, is_required=False)

@@ -45,6 +45,14 @@ class Local(NamedTuple):
     monomials: Sequence[Monomial]
 
 
+class Known(NamedTuple):
+    """A polynomial that a fact shows to be 0 on the solutions, or at least 0."""
+
+    polynomial: Polynomial
+    is_equation: bool
+    fact: Callable[[], Fact]
+
+
 class StartAgain(Exception):
     """A solver has discarded a wrong guess, and the division must be repeated."""
 
@@ -91,6 +99,14 @@ class Solver(ABC):
     def undecided(self, remainder: Polynomial | None) -> UndecidedError:
         """Why the greatest effort has not settled a remainder, or without one, solved the part."""
         return UndecidedError("the part is not decided")
+
+    def known(self, degree: int) -> list[Known]:
+        """For a part that is not tractable, what can stand in for its basis up to a degree."""
+        return []
+
+    def near(self, wishes: Assignment) -> Assignment | None:
+        """A solution with many of these values, if the solver has a way to look for one."""
+        return None
 
     def structure(self) -> dict[str, object]:
         """What `imp classify` reports about a satisfiable part."""

@@ -18,6 +18,7 @@ from imp_cli.csp.relations import (
     Relation,
     Scope,
 )
+from imp_cli.formats.certificates.bounds import interval_text
 from imp_cli.formats.certificates.claims import ClaimWriter
 from imp_cli.formats.files.text import listed, printable
 from imp_cli.formats.polynomials.writer import PolynomialWriter
@@ -150,6 +151,8 @@ class _Narrator:
 
     def conclusion(self) -> str:
         certificate = self._certificate
+        if certificate.bound is not None:
+            return interval_text(certificate.bound, certificate.value)
         if certificate.witness is not None and certificate.value is not None:
             witness = certificate.witness
             point = [

@@ -5,9 +5,16 @@ from itertools import groupby
 from typing import TYPE_CHECKING, NamedTuple
 
 from imp_cli.algebra.orders import Order
-from imp_cli.algebra.polynomial import Factored, Monomial, Polynomial, Rational, number_text
-from imp_cli.certificate.model import MEMBER, Certificate
-from imp_cli.csp.instance import Instance
+from imp_cli.algebra.polynomial import (
+    Factored,
+    Monomial,
+    Polynomial,
+    Rational,
+    constant,
+    number_text,
+)
+from imp_cli.certificate.model import MEMBER, Bound, Certificate
+from imp_cli.csp.instance import MIN, Instance
 from imp_cli.formats.polynomials.latex_text import Symbols, typewritten
 
 if TYPE_CHECKING:
@@ -153,20 +160,42 @@ def latex_certificate(
     for index, factors in enumerate(summands):
         pieces = setter.product([_bracketed(setter.pieces(factor)) for factor in factors])
         formulas.append(_rows(r"&\quad +" if index else "&=", pieces))
-    if certificate.verdict == MEMBER:
+    if certificate.bound is not None:
+        formulas += _bound_rows(setter, certificate, certificate.bound)
+        ending = "on every solution."
+        if certificate.witness is not None:
+            ending += f" The best one found has {_at_witness(setter, certificate, instance)}"
+    elif certificate.verdict == MEMBER:
         ending = "so $f$ is in the ideal."
     else:
-        assert certificate.witness is not None and certificate.value is not None
-        point = (
-            setter.inline(setter.symbols[x].latex, instance.domain[value])
-            for x, value in enumerate(certificate.witness)
-        )
-        value = setter.inline("f", certificate.value)
-        ending = f"is not in the ideal: {value} at the solution\n" + ",\n".join(point) + "."
+        ending = f"is not in the ideal: {_at_witness(setter, certificate, instance)}"
     return (
         f"% verdict: {certificate.verdict}\n{setter.symbols.legend()}{''.join(_aligned(formulas))}"
         f"\\begin{{flushleft}}\n{ending}\n{_derivation(steps)}\\end{{flushleft}}\n"
     )
+
+
+def _bound_rows(setter: _Setter, certificate: Certificate, bound: Bound) -> list[list[str]]:
+    """The squares are left to the certificate, since each has a long number for every monomial."""
+    sign = r"\geq" if bound.sense == MIN else r"\leq"
+    count = len(certificate.lemmas[-1].step.squares)
+    reasons = {bound.bound: "rounding", bound.relaxation: f"{count} squares"}
+    return [
+        _rows(
+            f"f &{sign}",
+            [*setter.pieces(constant(c)), _Piece(rf"\quad\text{{by {reasons[c]}}}", 80)],
+        )
+        for c in reversed(reasons)
+    ]
+
+
+def _at_witness(setter: _Setter, certificate: Certificate, instance: Instance) -> str:
+    assert certificate.witness is not None and certificate.value is not None
+    point = (
+        setter.inline(setter.symbols[x].latex, instance.domain[value])
+        for x, value in enumerate(certificate.witness)
+    )
+    return f"{setter.inline('f', certificate.value)} at the solution\n" + ",\n".join(point) + "."
 
 
 def _derivation(steps: Sequence["Line"]) -> str:

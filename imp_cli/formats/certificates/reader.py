@@ -9,19 +9,21 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from imp_cli.algebra.orders import ORDERS
-from imp_cli.algebra.polynomial import Polynomial
+from imp_cli.algebra.polynomial import Polynomial, Rational
 from imp_cli.certificate.model import (
     BASES,
+    BOUND,
     FIRST_FORMAT,
     FORMATS,
     SOLVERS,
     VERDICTS,
+    Bound,
     Certificate,
     Lemma,
     Term,
 )
 from imp_cli.csp.facts import RULES, SIGNS, Step
-from imp_cli.csp.instance import Instance
+from imp_cli.csp.instance import SENSES, Instance
 from imp_cli.errors import ImpError, InputError, InvalidCertificateError, UnknownNameError
 from imp_cli.formats.certificates.claim_reader import ClaimReader, texts_in
 from imp_cli.formats.documents.document import Node, read_documents
@@ -35,7 +37,8 @@ from imp_cli.formats.polynomials.tokens import END, Tokens
 from imp_cli.limits import Budget, Limits
 
 _REQUIRED = ("verdict", "format", "polynomial", "solvers", "order", "basis")
-_OPTIONAL = ("terms", "remainder", "witness", "value", "lemmas")
+_OPTIONAL = ("terms", "remainder", "witness", "value", "lemmas", "degree")
+_OF_BOUNDS = ("sense", "relaxation", "bound", "optimal")
 _STEP_KEYS = {"by", "from", "times", "squares"}
 _NO_SUCH_FACT = -1
 _NO_EXPANSION = Limits(terms=0)
@@ -69,25 +72,29 @@ class _Reader:
         if label not in FORMATS:
             cause = f"the format is {quoted(label)}; this imp reads {' and '.join(FORMATS)}"
             raise root.child("format").error(cause)
-        fields = root.fields(_REQUIRED + _OPTIONAL, "a certificate")
-        for key in _REQUIRED:
+        is_bound = isinstance(root.value, dict) and root.value.get("verdict") == BOUND
+        required = _REQUIRED + _OF_BOUNDS * is_bound
+        fields = root.fields(required + _OPTIONAL[2 * is_bound :], "a certificate")
+        for key in required:
             if key not in fields:
                 raise root.error(f"the certificate lacks the key `{key}`")
-        if "remainder" not in fields and "value" not in fields:
+        if not is_bound and "remainder" not in fields and "value" not in fields:
             raise root.error("the certificate is cut short: it has no `remainder` and no `value`")
         certificate = Certificate(
-            fields["verdict"].choice(VERDICTS, "the verdict"),
+            fields["verdict"].choice((*VERDICTS, BOUND), "the verdict"),
             self._polynomial_at(fields["polynomial"]),
             [node.choice(SOLVERS, "a solver") for node in fields["solvers"].items("the solvers")],
             ORDERS[fields["order"].choice(ORDERS, "the order")],
             fields["basis"].choice(BASES, "the basis"),
+            bound=self._bound(fields) if is_bound else None,
         )
         optional: dict[str, Callable[[Node], Any]] = {
             "terms": self._terms,
             "remainder": self._polynomial_at,
             "lemmas": self._lemmas,
             "witness": self._witness,
-            "value": lambda node: parse_value(node.value, self._limits),
+            "value": self._number,
+            "degree": self._degree,
         }
         for key, read in optional.items():
             if key in fields:
@@ -98,6 +105,23 @@ class _Reader:
                 raise InvalidCertificateError(f"in {label} the rule `signs` does not prove lemmas")
             raise fields["format"].error(f"this certificate needs the format {certificate.format}")
         return certificate
+
+    def _bound(self, fields: dict[str, Node]) -> Bound:
+        return Bound(
+            fields["sense"].choice(SENSES, "the sense"),
+            self._number(fields["relaxation"]),
+            self._number(fields["bound"]),
+            fields["optimal"].choice(("true", "false"), "`optimal`") == "true",
+        )
+
+    def _number(self, node: Node) -> Rational:
+        with node.placing_errors():
+            return parse_value(node.value, self._limits)
+
+    def _degree(self, node: Node) -> int:
+        if not isinstance(degree := self._number(node), int) or degree < 0:
+            raise node.error("the degree is a whole number from 0")
+        return degree
 
     def _polynomial_at(self, node: Node) -> Polynomial:
         with node.placing_errors():

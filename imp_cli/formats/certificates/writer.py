@@ -42,6 +42,12 @@ class CertificateWriter:
             "order": certificate.order.name,
             "basis": certificate.basis,
         }
+        if certificate.degree is not None:
+            data["degree"] = certificate.degree
+        if certificate.bound is not None:
+            sense, relaxation, bound, optimal = certificate.bound
+            numbers = {"bound": number_text(bound), "relaxation": number_text(relaxation)}
+            data = {"verdict": None, "sense": sense, **numbers, "optimal": optimal, **data}
         if certificate.remainder is not None:
             data["terms"] = [
                 {"h": text(h), "g": text(g), **self._step(step)} for h, g, step in certificate.terms

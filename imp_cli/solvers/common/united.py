@@ -1,6 +1,6 @@
 """Division by the bases of parts on disjoint variables, which unite into a basis."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 
 from imp_cli.algebra.division import Division, divide
 from imp_cli.algebra.orders import Order
@@ -18,44 +18,72 @@ def solvers_of(polynomial: Polynomial, owners: Owners) -> list[Solver]:
     return [solver for solver in found if solver is not None]
 
 
-def divided(
-    f: Polynomial, owners: Owners, presolved: Presolved, order: Order, reduced: Reduced | None
-) -> Division[Element]:
-    """By the reduced basis, or without one, by a local one. A variable with no owner is alone."""
+class Divisors:
+    """Finds elements of the reduced basis, or without one, of a local one for some monomials.
 
-    def owner_of(variable: int) -> Solver | int:
-        return owners.get(variable, variable)
+    A variable with no owner is alone.
+    """
 
-    local: dict[Solver | int, list[Monomial]] = {}
-    for monomial in () if reduced else f:
-        for owner, factor in split_by(monomial, owner_of).items():
-            local.setdefault(owner, []).append(factor)
-    finders: dict[Solver, FindDivisor] = {}
-    found: dict[Monomial, Element | None] = {}
+    def __init__(
+        self,
+        owners: Owners,
+        presolved: Presolved,
+        reduced: Reduced | None,
+        monomials: Iterable[Monomial] = (),
+    ) -> None:
+        self._owners = owners
+        self._presolved = presolved
+        self._reduced = reduced
+        self._local: dict[Solver | int, list[Monomial]] = {}
+        for monomial in () if reduced else monomials:
+            for owner, factor in split_by(monomial, self._owner_of).items():
+                self._local.setdefault(owner, []).append(factor)
+        self._finders: dict[Solver, FindDivisor] = {}
+        self._found: dict[Monomial, Element | None] = {}
 
-    def divisor_of(owner: Solver | int, factor: Monomial) -> Element | None:
-        if isinstance(owner, int):
-            return domain_divisor(presolved, factor)
-        if owner not in finders:
-            finders[owner] = owner.divisors(reduced or Local(local[owner]))
-        return finders[owner](factor)
+    def _owner_of(self, variable: int) -> Solver | int:
+        return self._owners.get(variable, variable)
 
-    def find_divisor(monomial: Monomial) -> Element | None:
-        for owner, factor in split_by(monomial, owner_of).items():
+    def find(self, monomial: Monomial) -> Element | None:
+        found = self._found
+        for owner, factor in split_by(monomial, self._owner_of).items():
             if factor not in found:
-                found[factor] = divisor_of(owner, factor)
+                found[factor] = self._divisor_of(owner, factor)
             if found[factor] is not None:
                 return found[factor]
         return None
 
-    while True:
-        budget = Budget(presolved.limits, "terms", "dividing the polynomial", 64 * len(f))
-        try:
-            division = divide(f, order, find_divisor, budget)
-            break
-        except StartAgain:
-            finders.clear()
-            found.clear()
+    def _divisor_of(self, owner: Solver | int, factor: Monomial) -> Element | None:
+        if isinstance(owner, int):
+            return domain_divisor(self._presolved, factor)
+        if owner not in self._finders:
+            self._finders[owner] = owner.divisors(self._reduced or Local(self._local[owner]))
+        return self._finders[owner](factor)
+
+    def divide(self, f: Polynomial, order: Order) -> Division[Element]:
+        while True:
+            budget = Budget(self._presolved.limits, "terms", "dividing the polynomial", 64 * len(f))
+            try:
+                return divide(f, order, self.find, budget)
+            except StartAgain:
+                self._forget()
+
+    def is_standard(self, monomial: Monomial) -> bool:
+        while True:
+            try:
+                return self.find(monomial) is None
+            except StartAgain:
+                self._forget()
+
+    def _forget(self) -> None:
+        self._finders.clear()
+        self._found.clear()
+
+
+def divided(
+    f: Polynomial, owners: Owners, presolved: Presolved, order: Order, reduced: Reduced | None
+) -> Division[Element]:
+    division = Divisors(owners, presolved, reduced, f).divide(f, order)
     for solver in () if reduced else solvers_of(division.remainder, owners):
         if solver.is_tractable:
             division = division.continued(solver.settle(division.remainder, 0))

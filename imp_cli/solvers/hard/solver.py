@@ -16,6 +16,7 @@ from imp_cli.limits import Budget, Limits
 from imp_cli.solvers.common.coefficients import as_terms, coefficients_of, dependences, taken_out
 from imp_cli.solvers.common.loose import domain_divisor
 from imp_cli.solvers.hard.context import Context
+from imp_cli.solvers.hard.known import known_of
 from imp_cli.solvers.hard.listing import Listing
 from imp_cli.solvers.hard.prover import Progress, Prover
 from imp_cli.solvers.hard.report import missing_solver, undecided
@@ -24,6 +25,7 @@ from imp_cli.solvers.protocol import (
     BasisEntry,
     Element,
     FindDivisor,
+    Known,
     Local,
     Reduced,
     Solver,
@@ -111,6 +113,17 @@ class HardSolver(Solver):
         return undecided(
             self._context, self._prover.existence, [(g, self._progress(g)) for g in goals]
         )
+
+    def known(self, degree: int) -> list[Known]:
+        return known_of(self._context, degree)
+
+    def near(self, wishes: Assignment) -> Assignment | None:
+        context = self._context
+        if not context.has_sat:
+            return None
+        context.search.prefer(wishes)
+        found = context.search.find_quickly(())
+        return None if isinstance(found, tuple) else found
 
     @cached_property
     def _listing(self) -> Listing:

@@ -66,7 +66,7 @@ class Rows:
         return None if products else self.in_atoms(scope, shares, offset)
 
     @cached_property
-    def _comparisons(self) -> list[tuple[Fact, Scope, Comparison]]:
+    def comparisons(self) -> list[tuple[Fact, Scope, Comparison]]:
         """As the file has them, tabulated or not, and those that presolve has taken from
         formulas."""
         context, facts = self._context, self._facts
@@ -98,7 +98,7 @@ class Rows:
     @cached_property
     def stated(self) -> list[Row]:
         forms = (
-            (self.of_comparison(scope, each), each, fact) for fact, scope, each in self._comparisons
+            (self.of_comparison(scope, each), each, fact) for fact, scope, each in self.comparisons
         )
         return [
             Row(form, each.operator == ZERO, partial(int, fact))
@@ -121,7 +121,7 @@ class Rows:
     def equations(self) -> Iterator[Equation]:
         """The stated ones, as polynomials in the variables."""
         context = self._context
-        for fact, scope, comparison in self._comparisons:
+        for fact, scope, comparison in self.comparisons:
             masks = context.presolved.masks_of(scope)
             local = without_fixed(comparison, masks)
             # A small one is a table by now, and found among that one's equations.

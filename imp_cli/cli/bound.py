@@ -1,0 +1,128 @@
+"""The command `imp bound`."""
+
+import time
+from typing import Any
+
+import click
+
+from imp_cli import phases
+from imp_cli.algebra.polynomial import Rational
+from imp_cli.certificate.model import Certificate
+from imp_cli.cli import options, status
+from imp_cli.cli.progress import Progress
+from imp_cli.cli.running import (
+    chosen_format,
+    given_polynomials,
+    is_terminal,
+    open_session,
+    output_stream,
+    report,
+    time_limit,
+)
+from imp_cli.cli.writing import CERTIFICATE_FORMATS, write_certificate
+from imp_cli.csp.instance import MAX, MIN
+from imp_cli.errors import ImpError, InputError, TimeLimitError, UndecidedError
+from imp_cli.formats.documents.numbers import parse_value
+from imp_cli.formats.files.source import STDIN
+from imp_cli.limits import Limits
+
+
+def _number(
+    context: click.Context, parameter: click.Parameter, text: str | None
+) -> Rational | None:
+    try:
+        return None if text is None else parse_value(text, Limits())
+    except ImpError as error:
+        raise click.BadParameter(error.cause) from None
+
+
+@click.command(short_help="Prove a sum-of-squares bound on a polynomial.")
+@options.instance
+@click.argument("file", metavar="[POLY]", required=False, type=options.PATH)
+@options.expressions
+@click.option("--min", "lower", is_flag=True, help="A lower bound on the least value.")
+@click.option("--max", "upper", is_flag=True, help="An upper bound on the greatest value.")
+@options.degree("The relaxation's even degree.  [default: 2, or what the polynomial needs]")
+@click.option("--at-most", metavar="C", callback=_number, help="Decide whether always f ≤ C.")
+@click.option("--at-least", metavar="C", callback=_number, help="Decide whether always f ≥ C.")
+@options.formats(*CERTIFICATE_FORMATS)
+@options.together(
+    options.order,
+    options.solver,
+    options.output,
+    options.timeout("Stop after this long, with the best bound proved so far."),
+    options.limit,
+)
+def bound(
+    instance: str,
+    file: str | None,
+    expressions: tuple[str, ...],
+    lower: bool,
+    upper: bool,
+    degree: int | None,
+    at_most: Rational | None,
+    at_least: Rational | None,
+    format_: str | None,
+    output: str | None,
+    timeout: float | None,
+    **shared: Any,
+) -> int:
+    """Bound a polynomial f over the solutions of INSTANCE, and find a good solution.
+
+    Without POLY or -e, f is the file's own objective. With --at-most or --at-least, the status is
+    0 if that is proved, 1 if a solution refutes it, and else 3.
+    """
+    from imp_cli.questions.bounds.search import Question
+
+    lower, upper = lower or at_least is not None, upper or at_most is not None
+    if lower and upper:
+        raise click.UsageError("--min and --at-least do not go with --max and --at-most")
+    files, sense = (file,) if file else (), MIN if lower else MAX if upper else None
+    if (files or expressions) and sense is None:
+        raise click.UsageError("give --min or --max")
+    claim = at_least if lower else at_most
+    format_ = chosen_format(
+        format_, output, CERTIFICATE_FORMATS, "pretty" if is_terminal(output) else "yaml"
+    )
+    deadline, best, timed_out = timeout and time.monotonic() + timeout, None, None
+    with output_stream(output, (instance, *files)) as stream:
+        try:
+            with time_limit(timeout), Progress():
+                session = open_session(instance, files, **shared)
+                given = given_polynomials(session, files, expressions, False)
+                if len(given) > 1:
+                    raise InputError(f"a bound is on one polynomial, not {len(given)}", file)
+                f, sense = session.objective(given[0] if given else None, sense)
+                for best in session.bounds(Question(f, sense, degree, claim, deadline)):  # noqa: B007
+                    pass
+        except TimeLimitError as error:
+            if best is None:
+                raise
+            timed_out = error
+        assert best is not None
+        phases.begin("writing the certificate")
+        write_certificate(session, best, format_, stream, True, False)
+    _report(best, timed_out, output not in (None, STDIN) and is_terminal(None))
+    return status.YES if claim is None else _status(best, claim)
+
+
+def _report(certificate: Certificate, timed_out: TimeLimitError | None, summarise: bool) -> None:
+    from imp_cli.formats.certificates.bounds import WEAKER, interval_text
+
+    if certificate.bound is None:
+        report("note", "the instance is unsatisfiable; the certificate proves that")
+        return
+    if summarise:
+        click.echo(interval_text(certificate.bound, certificate.value))
+    if timed_out:
+        report("note", f"{timed_out}; this is the best bound proved so far")
+    if "general" in certificate.solvers:
+        report("note", WEAKER)
+
+
+def _status(certificate: Certificate, claim: Rational) -> int:
+    from imp_cli.formats.certificates.bounds import open_claim_text
+
+    if (holds := certificate.meets(claim)) is None:
+        raise UndecidedError(open_claim_text(certificate, claim))
+    return status.YES if holds else status.NO

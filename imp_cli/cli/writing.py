@@ -1,0 +1,98 @@
+"""Certificates, lists of polynomials and statements, in the chosen format."""
+
+from collections.abc import Iterable
+from itertools import chain
+from typing import TextIO
+
+from imp_cli.algebra.polynomial import Factored, Polynomial, number_text
+from imp_cli.api.session import Session
+from imp_cli.certificate.model import Certificate
+from imp_cli.cli.progress import Progress
+from imp_cli.formats.documents.data_writer import flow, json_text
+from imp_cli.formats.files.text import elided, printable
+
+CERTIFICATE_FORMATS = ("pretty", "yaml", "json", "latex")
+
+
+def write_certificate(
+    session: Session,
+    certificate: Certificate,
+    format_: str,
+    stream: TextIO,
+    is_first: bool,
+    explain: bool,
+) -> None:
+    if format_ == "json":
+        stream.write(session.writer.json(certificate))
+        return
+    if not is_first:
+        stream.write("---\n" if format_ == "yaml" else "\n")
+    if format_ == "yaml":
+        stream.write(session.writer.yaml(certificate))
+        return
+    from imp_cli.formats.certificates.explanation import derivation, is_short
+
+    is_wanted = explain or is_short(certificate, session.instance)
+    steps = list(derivation(certificate, session.instance)) if is_wanted else []
+    if format_ == "latex":
+        from imp_cli.formats.certificates.latex import latex_certificate
+
+        stream.write(latex_certificate(certificate, session.instance, steps))
+    else:
+        from imp_cli.cli.rendering import show_certificate
+
+        show_certificate(session, certificate, steps, stream)
+
+
+def write_polynomials(
+    session: Session,
+    polynomials: Iterable[Polynomial | Factored],
+    format_: str,
+    stream: TextIO,
+    progress: Progress,
+) -> int:
+    """Returns the number of lines."""
+    remaining = iter(polynomials)
+    if (first := next(remaining, None)) is None:
+        stream.write({"yaml": "[]\n", "latex": "% empty\n"}.get(format_, ""))
+        return 0
+    polynomials = chain([first], remaining)
+    if format_ == "latex":
+        from imp_cli.formats.certificates.latex import latex_polynomials
+
+        lines = latex_polynomials(polynomials, session.instance.variables, session.order)
+    elif format_ == "json":
+        lines = map(json_text, map(session.text, polynomials))
+    elif format_ == "yaml":
+        lines = (f"- {flow(session.text(polynomial))}\n" for polynomial in polynomials)
+    else:
+        lines = (session.text(polynomial) + "\n" for polynomial in polynomials)
+    shares_terminal = stream.isatty()
+    count = 0
+    for count, line in enumerate(lines, 1):
+        if shares_terminal:
+            progress.pause()
+        stream.write(line)
+        # The first lines go out at once, and later ones by the buffer.
+        if count & (count - 1) == 0 or count % 1024 == 0:
+            stream.flush()
+            progress.count = f"{count:,} polynomials written"
+    return count
+
+
+def statement(session: Session, certificate: Certificate, shorten: bool) -> str:
+    f, instance = session.text(certificate.polynomial), printable(session.instance.source)
+    f = elided(f, 300) if shorten else f
+    if certificate.bound is not None:
+        from imp_cli.formats.certificates.bounds import inequality_text
+
+        claim = f"{f} {inequality_text(certificate.bound)}"
+        line = f"valid: bound: {claim} on every solution of {instance}"
+        if certificate.value is not None:
+            line += f", and is {number_text(certificate.value)} at one"
+        return line + "\n"
+    if certificate.value is not None:
+        value = number_text(certificate.value)
+        return f"valid: non-member: {f} is {value} at a solution of {instance}\n"
+    ending = ", which has none" if certificate.is_refutation else ""
+    return f"valid: member: {f} is 0 on every solution of {instance}{ending}\n"

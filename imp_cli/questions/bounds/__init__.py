@@ -1,0 +1,1 @@
+"""Sum-of-squares bounds: floating point proposes, and exact arithmetic proves."""

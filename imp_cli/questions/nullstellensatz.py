@@ -1,0 +1,192 @@
+"""f = Σ h·g over the input's own polynomials, with the least degree.
+
+Each degree is one linear system. Division by the domain polynomials raises no degree, so the
+system is solved modulo them, and their multipliers are found afterwards.
+"""
+
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cache
+from itertools import count
+from typing import NamedTuple, Protocol
+
+from imp_cli import phases
+from imp_cli.algebra.division import divide
+from imp_cli.algebra.orders import GRLEX
+from imp_cli.algebra.polynomial import (
+    Monomial,
+    Polynomial,
+    add_product,
+    add_term,
+    degree,
+    multiply,
+    variables_of,
+)
+from imp_cli.algebra.sparse_solve import best_combination
+from imp_cli.certificate.model import INPUT, MEMBER, NON_MEMBER, Certificate, Term
+from imp_cli.csp.facts import CASES, COMBINE, PART, Fact, Step
+from imp_cli.csp.relations import ZERO, Comparison, Junction, Parity
+from imp_cli.errors import LimitError, TimeLimitError, UndecidedError
+from imp_cli.limits import Budget
+from imp_cli.questions.ideal import Ideal
+from imp_cli.questions.lemmas import lemmas_behind
+from imp_cli.questions.membership import certify
+from imp_cli.questions.standard import standard_monomials
+from imp_cli.solvers.protocol import Element
+
+
+class Generators(Protocol):
+    def domain_polynomial(self, variable: int) -> Polynomial: ...
+
+    def up_to(self, constraint: int, most: int) -> Iterable[Polynomial]: ...
+
+
+class _Input(NamedTuple):
+    constraint: Fact
+    g: Polynomial
+
+
+def least_proof(
+    ideal: Ideal, f: Polynomial, most: int | None, generators: Generators
+) -> Certificate:
+    """A non-member gets its witness, and no identity."""
+    try:
+        known = certify(ideal, f, "auto")
+    except TimeLimitError:
+        raise
+    except UndecidedError:
+        known = None
+    if known is not None and known.verdict == NON_MEMBER:
+        return known._replace(terms=(), remainder=None, lemmas=())
+    search = _Search(ideal, f, generators)
+    for bound in count(degree(f)) if most is None else range(degree(f), most + 1):
+        phases.begin(f"looking for a proof of degree {bound}; there is none up to {bound - 1}")
+        try:
+            if (terms := search.terms(bound)) is not None:
+                lemmas, renumbered = lemmas_behind(ideal.presolved.facts, [t.step for t in terms])
+                terms = [term._replace(step=renumbered(term.step)) for term in terms]
+                return Certificate(
+                    MEMBER,
+                    f,
+                    ideal.solver_names,
+                    ideal.order,
+                    INPUT,
+                    terms,
+                    {},
+                    lemmas,
+                    degree=bound,
+                )
+        except LimitError as error:
+            raise UndecidedError(f"{_none_up_to(bound - 1, known)}; {error.cause}") from None
+    raise UndecidedError(_none_up_to(most or 0, known))
+
+
+def _none_up_to(bound: int, known: Certificate | None) -> str:
+    return f"Nullstellensatz degree: none up to {bound}" + ", though f is a member" * bool(known)
+
+
+class _Search:
+    def __init__(self, ideal: Ideal, f: Polynomial, generators: Generators) -> None:
+        self._ideal = ideal
+        self._instance = ideal.instance
+        self._f = f
+        self._generators = generators
+        self._domain_element = cache(self._make_domain_element)
+        self._on: dict[int, list[Fact]] = {}
+        for fact, scope in enumerate(self._instance.scopes):
+            for variable in scope:
+                self._on.setdefault(variable, []).append(fact)
+
+    def _make_domain_element(self, variable: int) -> Element:
+        g = self._generators.domain_polynomial(variable)
+        return Element((variable,) * degree(g), g, lambda: Step(CASES, ()))
+
+    def _domain_divisor(self, monomial: Monomial) -> Element | None:
+        mask_of = self._instance.mask_of
+        high = (x for x in monomial if monomial.count(x) >= mask_of(x).bit_count())
+        return next(map(self._domain_element, high), None)
+
+    def _reduced(self, polynomial: Polynomial, budget: Budget) -> Polynomial:
+        return divide(polynomial, GRLEX, self._domain_divisor, budget).remainder
+
+    def _neighbourhoods(self) -> Iterator[list[Fact]]:
+        """Ever more constraints, those near f first, and in the end all that can matter.
+
+        Others cannot, if they have a solution: putting it in raises no degree.
+        """
+        scopes, variables = self._instance.scopes, list(variables_of(self._f))
+        seen, facts, size = set(variables), dict[Fact, None](), 0
+        for variable in variables:
+            if len(facts) >= size:
+                yield list(facts)
+                size = 4 * len(facts) + 8
+            for fact in self._on.get(variable, ()):
+                facts[fact] = None
+                variables += [x for x in scopes[fact] if x not in seen]
+                seen.update(scopes[fact])
+        is_satisfiable = not (self._ideal.unsatisfiable or self._ideal.unsolved())
+        yield list(facts) if is_satisfiable else list(range(len(scopes)))
+
+    def terms(self, bound: int) -> list[Term] | None:
+        budget = Budget(self._ideal.limits, "search", f"the system of degree {bound}")
+        goal = self._reduced(self._f, budget)
+        for facts in self._neighbourhoods():
+            multiples = []
+            vectors = []
+            for monomial, source in self._multiples(facts, bound):
+                budget.spend(4 + 2 * len(source.g))
+                multiples.append((monomial, source))
+                vectors.append(self._reduced(multiply(source.g, {monomial: 1}), budget))
+            weights, is_whole = best_combination(goal, vectors, budget)
+            if is_whole:
+                found: dict[int, tuple[Polynomial, _Input]] = {}
+                for index, weight in sorted(weights):
+                    monomial, source = multiples[index]
+                    add_term(found.setdefault(id(source), ({}, source))[0], monomial, weight)
+                return self._completed(list(found.values()))
+        return None
+
+    def _multiples(self, facts: Sequence[Fact], bound: int) -> Iterator[tuple[Monomial, _Input]]:
+        distinct = {
+            frozenset(g.items()): _Input(fact, g)
+            for fact in reversed(facts)
+            for g in self._generators.up_to(fact, bound)
+            if g
+        }
+        sources = sorted(((degree(each.g), each) for each in distinct.values()), key=lambda p: p[0])
+        if not sources:
+            return
+        variables = {x for _, each in sources for x in variables_of(each.g)}.union(*self._f)
+        for monomial in standard_monomials(
+            variables, lambda m: not self._domain_divisor(m), GRLEX, bound - sources[0][0]
+        ):
+            yield from ((monomial, each) for own, each in sources if own + len(monomial) <= bound)
+
+    def _completed(self, found: list[tuple[Polynomial, _Input]]) -> list[Term]:
+        left = dict(self._f)
+        for h, source in found:
+            add_product(left, {m: -c for m, c in h.items()}, source.g)
+        division = divide(left, GRLEX, self._domain_divisor, Budget.unlimited())
+        return [Term(h, source.g, self._step(*source)) for h, source in found] + [
+            Term(h, element.polynomial, element.justify()) for h, element in division.terms
+        ]
+
+    def _step(self, fact: Fact, g: Polynomial) -> Step:
+        facts = self._ideal.presolved.facts
+        scope, relation = facts.constraint(fact)
+        if isinstance(relation, Junction) and relation.needs_all:
+            for part in relation.on(scope):
+                if _is_equation(*part, g):
+                    return Step(COMBINE, [facts.add(part, Step(PART, [fact]))], [{(): 1}])
+        if _is_equation(scope, relation, g):
+            return Step(COMBINE, [fact], [{(): 1}])
+        # The generator of a parity equation relies on what keeps its variables to 0 and 1.
+        own = (i for x in scope for i in self._on[x]) if isinstance(relation, Parity) else ()
+        return Step(CASES, [*(i for i in own if len(facts.scopes[i]) == 1 and i != fact), fact])
+
+
+def _is_equation(scope: tuple[int, ...], relation: object, g: Polynomial) -> bool:
+    return (
+        isinstance(relation, Comparison)
+        and (relation.operator, relation.modulus) == (ZERO, 0)
+        and relation.on(scope) == g
+    )
