@@ -8,7 +8,7 @@ from functools import partial
 
 import click
 
-from benchmarks import bounds, hard_parts, larger_domains, peers, plot, targets
+from benchmarks import bounds, hard_parts, large, larger_domains, peers, plot, targets
 from benchmarks.files import OUT, ROOT
 
 _TARGETS: dict[str, Callable[[int], None]] = {
@@ -18,6 +18,9 @@ _TARGETS: dict[str, Callable[[int], None]] = {
     "hard": hard_parts.against_cp_sat,
     "sat": hard_parts.against_cadical,
     "bounds": bounds.sdplib,
+    "million": large.million,
+    "cp-sat": large.against_cp_sat,
+    "release": large.against_first_release,
     "formats": targets.formats,
     "long": targets.long_polynomials,
     "many": targets.many_polynomials,

@@ -35,7 +35,7 @@ def instance_file(load: Workload, style: str = "json") -> Path:
     if style == "json":
         return write("instance.json", json.dumps(document))
     if style == "dimacs":
-        lines = map(_dimacs_line, document["constraints"])
+        lines = map(dimacs_line, document["constraints"])
         header = f"p cnf {document['variables']} {len(document['constraints'])}\n"
         return write("instance.cnf", header + "".join(lines))
     if style == "yaml-block":
@@ -45,7 +45,7 @@ def instance_file(load: Workload, style: str = "json") -> Path:
     return write("instance.yaml", f"{head}constraints:\n{items}".replace('"', ""))
 
 
-def _dimacs_line(constraint: dict[str, Any]) -> str:
+def dimacs_line(constraint: dict[str, Any]) -> str:
     if "clause" in constraint:
         return " ".join(constraint["clause"]).replace("x", "") + " 0\n"
     literals = " ".join(constraint["xor"]).replace("x", "")

@@ -119,20 +119,15 @@ def many_polynomials(repeats: int) -> None:
         "workload",
         "members: 1 / 1,000, s",
         "ratio ≤ 5",
-        "non-members: 1 / 1,000, s",
-        "ratio ≤ 5",
     )
-    for family in ("xor3", "fans", "2-sat", "horn"):
+    for family in ("xor3", "fans", "2-sat", "horn", "implication-chain"):
         load = workload(family, SMALL)
-        instance, cells = instance_file(load), []
-        for verdict, draw in (("member", load.member), ("non-member", load.non_member)):
-            texts = [draw(1) for _ in range(1000)]
-            one, many = (
-                checked(instance, write("f.txt", ";\n".join(chosen)), repeats, verdict)[0].seconds
-                for chosen in (texts[:1], texts)
-            )
-            cells += [seconds([one, many]), against(many / one, 5)]
-        row(family, *cells)
+        instance, texts = instance_file(load), [load.member(1) for _ in range(1000)]
+        one, many = (
+            checked(instance, write("f.txt", ";\n".join(chosen)), repeats)[0].seconds
+            for chosen in (texts[:1], texts)
+        )
+        row(family, seconds([one, many]), against(many / one, 5))
 
 
 def _basis(family: str, size: int, repeats: int, *options: object) -> tuple[float, int]:

@@ -11,6 +11,13 @@ NESTING = 100
 # In seconds, for --timeout and for a case alike.
 LONGEST_TIMEOUT = 10**6
 
+# From this many constraints on, work in bulk saves more than loading NumPy and SciPy costs.
+BULK = 50_000
+
+
+def is_bulk(count: int) -> bool:
+    return count >= BULK
+
 
 class Limits(NamedTuple):
     """The limits that a user may raise."""

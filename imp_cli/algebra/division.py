@@ -5,7 +5,7 @@ from heapq import heapify, heappop, heappush
 from typing import Generic, NamedTuple, Protocol, TypeVar
 
 from imp_cli.algebra.orders import Order
-from imp_cli.algebra.polynomial import Monomial, Polynomial, add_multiple
+from imp_cli.algebra.polynomial import Monomial, Polynomial, add_multiple, times
 from imp_cli.limits import Budget
 
 
@@ -73,9 +73,9 @@ def divide(
                 continue
             shifted = tuple(sorted(tail + cofactor)) if cofactor else tail
             if shifted in pending:
-                pending[shifted] -= coefficient * tail_coefficient
+                pending[shifted] -= times(coefficient, tail_coefficient)
             else:
-                pending[shifted] = -coefficient * tail_coefficient
+                pending[shifted] = times(-coefficient, tail_coefficient)
                 heappush(queue, (descending(shifted), shifted))
     return Division(list(terms.values()), remainder)
 

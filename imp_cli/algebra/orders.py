@@ -19,6 +19,8 @@ class Order(NamedTuple):
     descending: SortKey
 
     def lead(self, polynomial: Polynomial) -> Monomial:
+        if len(polynomial) == 1:
+            return next(iter(polynomial))
         return min(polynomial, key=self.descending)
 
 

@@ -31,6 +31,13 @@ def ratio(numerator: Rational, denominator: Rational) -> Rational:
     return quotient.numerator if quotient.denominator == 1 else quotient
 
 
+def times(one: Rational, other: Rational) -> Rational:
+    """The product, as an int where a whole number cancels a denominator."""
+    if type(one) is int and type(other) is not int and not one % other.denominator:
+        return one // other.denominator * other.numerator
+    return one * other
+
+
 def number_text(value: Rational) -> str:
     """Long numbers pass through Decimal, since `str` refuses them."""
     try:
@@ -63,8 +70,9 @@ def add_multiple(total: Polynomial, addend: Polynomial, factor: Rational = 1) ->
 
 def add_product(total: Polynomial, left: Polynomial, right: Polynomial) -> None:
     for first, first_coefficient in left.items():
-        for second, second_coefficient in right.items():
-            add_term(total, tuple(sorted(first + second)), first_coefficient * second_coefficient)
+        for second, coefficient in right.items():
+            monomial = tuple(sorted(first + second)) if first and second else first or second
+            add_term(total, monomial, times(first_coefficient, coefficient))
 
 
 def multiply(left: Polynomial, right: Polynomial) -> Polynomial:

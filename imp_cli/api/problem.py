@@ -232,7 +232,9 @@ class Problem:
         """The data of `imp classify --format json`."""
         from imp_cli.questions.classification import classify
 
-        data = with_long_numbers_as_text(classify(self._session.ideal))
+        data = with_long_numbers_as_text(
+            classify(self._session.ideal_in_parts(self._session.order))
+        )
         report: dict[str, Any] = json.loads(json_text(data))
         return report
 

@@ -32,6 +32,7 @@ class Session:
         self.limits = limits
         self.text = PolynomialWriter(self.instance.variables, order)
         self._solver = solver
+        self._may_merge = True
         self._verifier = Verifier(self.instance, limits)
         self.writer = CertificateWriter(self.instance)
 
@@ -40,7 +41,17 @@ class Session:
         # Imported here, so that a process that only verifies never loads a solver.
         from imp_cli.questions.ideal import Ideal
 
-        return Ideal(self.instance, self.order, self.limits, self._solver)
+        return Ideal(self.instance, self.order, self.limits, self._solver, self._may_merge)
+
+    def ideal_in_parts(self, order: Order) -> "Ideal":
+        """For the questions to which the connected parts matter."""
+        from imp_cli.questions.ideal import Ideal
+
+        if order is self.order and "ideal" not in vars(self):
+            self._may_merge = False
+        if order is self.order and not self.ideal.is_merged:
+            return self.ideal
+        return Ideal(self.instance, order, self.limits, self._solver)
 
     def polynomials(self, source: Source, each_line: bool = False) -> list[Polynomial]:
         try:
@@ -77,13 +88,8 @@ class Session:
     def bounds(self, question: "Question") -> Iterator[Certificate]:
         """Ever better ones. Their degrees need a graded order."""
         from imp_cli.questions.bounds.search import bounds
-        from imp_cli.questions.ideal import Ideal
 
-        ideal = (
-            self.ideal
-            if self.order.graded
-            else Ideal(self.instance, GRLEX, self.limits, self._solver)
-        )
+        ideal = self.ideal_in_parts(self.order if self.order.graded else GRLEX)
         return map(self._verified, bounds(ideal, question))
 
     def _verified(self, certificate: Certificate) -> Certificate:

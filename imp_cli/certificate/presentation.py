@@ -1,5 +1,7 @@
 """What `order` and `basis` say about a certificate's polynomials. No verdict rests on this."""
 
+from itertools import groupby
+
 from imp_cli.algebra.polynomial import Monomial, Polynomial, degree
 from imp_cli.certificate.model import INPUT, Certificate, require
 from imp_cli.limits import Budget
@@ -32,7 +34,7 @@ def check_reduced(certificate: Certificate, remainder: Polynomial, budget: Budge
     leads = [order.lead(g) for g in elements]
     # A trie of the leading monomials, whose nodes are numbers; the root is 0.
     children: dict[tuple[int, int], int] = {}
-    ends = set()
+    ends, known = set(), set(leads)
     for lead in leads:
         node = 0
         for variable in lead:
@@ -41,10 +43,15 @@ def check_reduced(certificate: Certificate, remainder: Polynomial, budget: Budge
 
     def leads_dividing(monomial: Monomial) -> int:
         budget.left += _STEPS_PER_MONOMIAL
+        if len(monomial) < 3:
+            return len(known.intersection((monomial, monomial[:1], monomial[1:], ())))
         reached = {0}
-        for variable in monomial:
-            budget.spend(len(reached) // 4)
-            reached |= {children.get((node, variable), 0) for node in reached}
+        for variable, run in groupby(monomial):
+            newest = reached
+            for _ in run:
+                budget.spend(len(newest) // 4)
+                newest = {children.get((node, variable), 0) for node in newest} - {0}
+                reached |= newest
         return len(reached & ends)
 
     tails = {monomial for g, lead in zip(elements, leads) for monomial in g if monomial != lead}

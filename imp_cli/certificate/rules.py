@@ -13,6 +13,7 @@ from imp_cli.algebra.polynomial import (
     variables_of,
     without_denominators,
 )
+from imp_cli.algebra.powers import in_powers, with_values
 from imp_cli.certificate.combination import Combination, Statement, statement_of
 from imp_cli.certificate.model import require
 from imp_cli.certificate.propagation import Possible, propagate
@@ -36,8 +37,8 @@ from imp_cli.csp.relations import (
 from imp_cli.errors import InvalidCertificateError
 from imp_cli.limits import Budget
 
-# Steps with at most this many premises recur, up to the names of their variables.
-_RECURRING = 64
+# Short steps recur up to the names of their variables, and long ones in later certificates.
+_RECURRING, _LONG = 64, 200
 
 OnePass = Callable[[Possible, list[Constraint]], list[Constraint] | None]
 
@@ -62,7 +63,7 @@ class Rules:
         if step.rule in (CASES, SIGNS) and _is_plain_equation(relation):
             self.check_vanishing(statement_of(claim)[0], step, premises)
         elif step.rule == CASES:
-            if not (isinstance(relation, Clause) and self._resolves(scope, relation, premises)):
+            if len(premises) > _LONG or not self._resolves(scope, relation, premises):
                 self._once(self._check_cases, scope, relation, relation, premises)
         elif step.rule == COMBINE:
             self._check_combination(statement_of(claim), step, premises)
@@ -101,8 +102,7 @@ class Rules:
             check(scope, claim, premises, partial(self._propagate, most_rows=SMALL_TABLE))
         except InvalidCertificateError:
             check(scope, claim, premises, partial(self._propagate, most_rows=self._most_rows))
-        if shape is not None:
-            self._valid_shapes.add(shape)
+        self._valid_shapes.add(shape)
 
     def _with_own_values(self, scope: Scope, premises: list[Constraint]) -> list[Constraint]:
         """A variable's own values act as a first premise."""
@@ -111,8 +111,10 @@ class Rules:
         variables = dict.fromkeys([*scope, *(x for own, _ in premises for x in own)])
         return [((x,), Clause((self._instance.mask_of(x),))) for x in variables] + premises
 
-    def _resolves(self, scope: Scope, claim: Clause, premises: list[Constraint]) -> bool:
+    def _resolves(self, scope: Scope, claim: object, premises: list[Constraint]) -> bool:
         """A shortcut for `cases` on clauses alone, which is nearly all of a SAT solver's proof."""
+        if not isinstance(claim, Clause):
+            return False
         everything = self._all
         possible = {x: everything & ~mask for x, mask in zip(scope, claim.masks)}
         known = possible.get
@@ -185,6 +187,8 @@ class Rules:
         one_pass: OnePass,
     ) -> None:
         """Split on the claim's variables in turn. Every case must conflict or satisfy the claim."""
+        if len(premises) > _LONG and self._resolves(scope, claim, premises):
+            return
         alike = [0] * len(scope)
         if isinstance(claim, Comparison):
             premises = [*premises, (scope, negated(claim, self._domain))]
@@ -194,7 +198,7 @@ class Rules:
             start = {x: self._all & ~mask for x, mask in zip(scope, claim.masks)}
             if not all(start.values()):
                 return
-        cases = [(0, start, premises, claim if isinstance(claim, dict) else None)]
+        cases = [(0, start, premises, in_powers(claim) if isinstance(claim, dict) else None)]
         while cases:
             depth, possible, open_premises, rest_of_g = cases.pop()
             if rest_of_g == {} or (remaining := one_pass(possible, open_premises)) is None:
@@ -208,8 +212,8 @@ class Rules:
                 fixed[scope[depth]] = mask.bit_length() - 1
                 depth += 1
             if rest_of_g is not None:
-                self._budget.spend(size_of(rest_of_g))
-                rest_of_g = substitute(rest_of_g, {x: self._domain[v] for x, v in fixed.items()})
+                self._budget.spend(len(rest_of_g) + sum(map(len, rest_of_g)) // 16)
+                rest_of_g = with_values(rest_of_g, {x: self._domain[v] for x, v in fixed.items()})
                 if not rest_of_g:
                     continue
             if depth == len(scope):
@@ -322,9 +326,9 @@ def _values_not_told_apart(comparison: Comparison, everything: int) -> list[int]
 
 
 def _shape(scope: Scope, claim: object, premises: list[Constraint]) -> object:
-    """A step without the names of its variables, or None for one that is unlikely to recur."""
+    """A step without the names of its variables, unless it is long."""
     if len(premises) > _RECURRING:
-        return None
+        return scope, claim, *premises
     place = {variable: i for i, variable in enumerate(scope)}
     return claim, tuple(
         (None if own == scope else tuple([place.setdefault(x, len(place)) for x in own]), relation)

@@ -5,7 +5,8 @@ which f is not zero; a bound by a lemma. The rules that derive lemmas are in rul
 """
 
 from collections.abc import Iterable, Iterator
-from functools import cache, cached_property
+from functools import cache
+from itertools import islice, repeat
 from operator import ne
 
 from imp_cli.algebra.polynomial import (
@@ -41,6 +42,7 @@ class Verifier:
         # Solutions already checked, each under a sample of its values.
         self._solutions: dict[Row, Row] = {}
         self._valid_shapes: set[object] = set()
+        self._constraints_on = cache(instance.constraints_by_variable)
 
     def verify(self, certificate: Certificate) -> None:
         """Raise InvalidCertificateError at the first step that fails."""
@@ -51,7 +53,6 @@ class Verifier:
             require(certificate.value is None, "a member has no value")
         elif certificate.verdict == model.NON_MEMBER:
             require(certificate.remainder != {}, "a non-member cannot have the remainder 0")
-            require(certificate.value != 0, "the polynomial is 0 at the witness")
             self._check_witness(certificate)
         else:
             certificate = self._with_rounded_bound(certificate)
@@ -71,14 +72,13 @@ class Verifier:
         if certificate.witness is not None or certificate.value is not None:
             self._check_witness(certificate)
         require(optimal == (certificate.value == bound), "`optimal` is not as the witness shows")
-        f = certificate.polynomial
-        exact, rounded = self._beyond(f, sense, relaxation), self._beyond(f, sense, bound)
+        exact, rounded = (self._beyond(certificate, sense, c) for c in (relaxation, bound))
         require(bool(lemmas) and lemmas[-1][:2] == exact, "the last lemma is not the relaxation")
         step = Step(COMBINE, [len(self._instance.scopes) + len(lemmas) - 1], [{(): 1}])
         return certificate._replace(lemmas=[*lemmas, Lemma(*rounded, step)])
 
-    def _beyond(self, f: Polynomial, sense: str, number: Rational) -> Constraint:
-        terms = (f | {(): f.get((), 0) - number}).items()
+    def _beyond(self, about: Certificate, sense: str, number: Rational) -> Constraint:
+        terms = (about.polynomial | {(): about.polynomial.get((), 0) - number}).items()
         signed = {monomial: c if sense == MIN else -c for monomial, c in terms if c}
         return compared(signed, NONNEGATIVE, self._instance.domain)
 
@@ -91,31 +91,27 @@ class Verifier:
             require(mask >> index & 1 == 1, f"the witness gives {name} a value that it lacks")
         self._check_solution(witness)
         value = evaluate(f, {x: instance.domain[witness[x]] for x in variables_of(f)})
+        require(value != 0 or certificate.bound is not None, "the polynomial is 0 at the witness")
         require(value == certificate.value, "the polynomial has another value at the witness")
 
     def _check_solution(self, witness: Row) -> None:
         """Only constraints on variables that differ from a known solution can be broken."""
         scopes, relations = self._instance.scopes, self._instance.relations
-        suspects: Iterable[int] = range(len(scopes))
+        numbers: Iterable[int] = range(len(scopes))
         sample = witness[:: 1 + len(witness) // 32]
         if self._solutions:
             nearest = min(self._solutions, key=lambda known: sum(map(ne, known, sample)))
             changed = _differences(witness, self._solutions[nearest])
-            suspects = sorted({index for x in changed for index in self._constraints_on[x]})
-        holds = cache(lambda relation, row: relation.holds(row))
-        for index in suspects:
-            if not holds(relations[index], tuple([witness[x] for x in scopes[index]])):
-                raise InvalidCertificateError(f"the witness breaks constraint {index + 1}")
+            numbers = sorted({index for x in changed for index in self._constraints_on()[x]})
+            scopes, relations = [scopes[i] for i in numbers], [relations[i] for i in numbers]
+        values = iter([witness[x] for scope in scopes for x in scope])
+        rows = map(tuple, map(islice, repeat(values), map(len, scopes)))
+        # One constraint stands for all that have the same relation and the same values.
+        for (_, row), index in dict(zip(zip(map(id, relations), rows), numbers)).items():
+            holds = self._instance.relations[index].holds(row)
+            require(holds, f"the witness breaks constraint {index + 1}")
         if len(self._solutions) < _REMEMBERED_SOLUTIONS:
             self._solutions.setdefault(sample, witness)
-
-    @cached_property
-    def _constraints_on(self) -> list[list[int]]:
-        constraints: list[list[int]] = [[] for _ in self._instance.variables]
-        for index, scope in enumerate(self._instance.scopes):
-            for variable in scope:
-                constraints[variable].append(index)
-        return constraints
 
     def _check_identity(self, certificate: Certificate, remainder: Polynomial) -> None:
         f, what = certificate.polynomial, "expanding the sum of h*g"
@@ -133,6 +129,7 @@ class Verifier:
         rules = Rules(instance, budget, self._limits.table, self._valid_shapes)
         proved: list[Constraint] = []
         cited: set[int] = set()
+        scopes, relations = instance.scopes, instance.relations
 
         def premises_of(step: Step, claim_size: int) -> list[Constraint]:
             facts = step.premises
@@ -144,7 +141,6 @@ class Verifier:
             written = (*step.multipliers, *(root for _, root in step.squares))
             require(step.rule == COMBINE or not written, "only `combine` takes multipliers")
             budget.left += _STEPS_PER_ITEM * (len(facts) + claim_size + sum(map(len, written)))
-            scopes, relations = instance.scopes, instance.relations
             return [(scopes[i], relations[i]) if i < given else proved[i - given] for i in facts]
 
         for number, (scope, relation, step) in enumerate(lemmas, 1):

@@ -169,12 +169,13 @@ def classify(instance: str, format_: str | None, **shared: Any) -> int:
 
     format_ = chosen_format(format_, shared["output"], _REPORT_FORMATS, "pretty")
     with working(instance, (), **shared) as (session, stream, progress):
-        found = classification.classify(session.ideal)
+        ideal = session.ideal_in_parts(session.order)
+        found = classification.classify(ideal)
         progress.pause()
         if format_ == "dot":
             from imp_cli.formats.instances.dot import dot_lines
 
-            stream.writelines(dot_lines(found, classification.named_scopes(session.ideal)))
+            stream.writelines(dot_lines(found, classification.named_scopes(ideal)))
         elif format_ == "pretty":
             from imp_cli.cli.rendering import show_classification
 

@@ -95,6 +95,8 @@ def _dispatch(arguments: list[str]) -> int:
 def main() -> NoReturn:
     # A large run makes millions of small containers and no cycles worth collecting.
     gc.disable()
+    # Starting its threads nearly doubles the time that NumPy takes to load.
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     # Unwinding removes a half-written temporary file.
     for name in ("SIGTERM", "SIGHUP", "SIGQUIT", "SIGXCPU"):
         # Under nohup a signal is ignored, and stays so.

@@ -48,3 +48,10 @@ class Instance(NamedTuple):
 
     def mask_of(self, variable: int) -> int:
         return self.own_masks[variable] if variable < len(self.own_masks) else self.full_mask
+
+    def constraints_by_variable(self) -> list[list[int]]:
+        constraints: list[list[int]] = [[] for _ in self.variables]
+        for index, scope in enumerate(self.scopes):
+            for variable in scope:
+                constraints[variable].append(index)
+        return constraints

@@ -7,6 +7,7 @@ from typing import NamedTuple
 from imp_cli.csp.facts import Fact
 from imp_cli.csp.presolve import Presolved
 from imp_cli.csp.relations import Masks, Relation
+from imp_cli.limits import is_bulk
 
 # For each distinct relation with the values left to it: a constraint, and the positions of its
 # scope that the relation is on (None for all).
@@ -36,6 +37,8 @@ def constraints_within(presolved: Presolved, part: Part) -> Callable[[int], Sequ
 
 def connected_parts(presolved: Presolved, chosen: list[Fact] | None = None) -> list[Part]:
     """The parts in the order of their first constraints. Without a choice, of all constraints."""
+    if chosen is None and is_bulk(len(presolved.constraints)):
+        return [Part(*each, {}) for each in presolved.incidence().parts()]
     constraints = presolved.constraints if chosen is None else chosen
     scopes = list(map(presolved.facts.scopes.__getitem__, constraints))
     group_of: list[list[int]] | dict[int, list[int]] = (

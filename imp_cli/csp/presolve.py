@@ -7,14 +7,18 @@ change is logged as a fact, so that the solvers' proofs can start from the resul
 from collections import deque
 from collections.abc import Iterable
 from functools import cached_property, lru_cache
-from typing import get_args
+from itertools import compress, count
+from typing import TYPE_CHECKING, Protocol, get_args
 
 from imp_cli.csp.atoms import RELATION_CACHE
 from imp_cli.csp.facts import CASES, SUM, Fact, Facts, Step
 from imp_cli.csp.instance import Instance
 from imp_cli.csp.relations import FALSE, Clause, Formula, Masks, Parity, Plain, Relation, Scope
 from imp_cli.csp.revision import Revision, intersection, revise
-from imp_cli.limits import Limits
+from imp_cli.limits import Limits, is_bulk
+
+if TYPE_CHECKING:
+    from imp_cli.csp.incidence import Incidence
 
 # Fixing variables can give constraints a common scope, whose intersection can fix more. Each round
 # leaves a valid result, so the rounds are capped to keep the time linear.
@@ -22,6 +26,12 @@ _ROUNDS = 8
 
 # A constraint this long is revised only when the short ones have come to rest.
 _LONG_SCOPE = 32
+
+_NOTHING: list[Fact] = []
+
+
+class ByVariable(Protocol):
+    def __getitem__(self, variable: int, /) -> list[Fact]: ...
 
 
 class Presolved:
@@ -39,6 +49,7 @@ class Presolved:
         self.constraints: list[Fact] = list(range(len(instance.scopes)))
         self.refutation: Fact | None = None
         self._domain_facts: dict[int, Fact] = {}
+        self._incidence: Incidence | None = None
 
         if not set(map(type, instance.relations)) <= set(get_args(Plain)):
             from imp_cli.csp.formulas import tabulate_small
@@ -67,15 +78,16 @@ class Presolved:
     def _intersect(self) -> list[Fact]:
         """Replace the constraints that share a scope by one. Returns the new ones."""
         scopes, relations = self.facts.scopes, self.facts.relations
-        if len(set(map(scopes.__getitem__, self.constraints))) == len(self.constraints):
-            return []
-        groups: dict[Scope, list[Fact]] = {}
-        for fact in self.constraints:
-            groups.setdefault(scopes[fact], []).append(fact)
-        self.constraints = []
-        created = []
-        for scope, group in groups.items():
-            if len(group) > 1:
+        constraints = self.constraints
+        is_large = is_bulk(len(constraints))
+        groups: dict[Scope, list[int]] = {}
+        for place in self.incidence().maybe_sharing() if is_large else range(len(constraints)):
+            groups.setdefault(scopes[constraints[place]], []).append(place)
+        created: list[Fact] = []
+        replaced: dict[int, list[Fact]] = {}
+        for scope, places in groups.items():
+            if len(places) > 1:
+                group = [constraints[place] for place in places]
                 distinct = frozenset(map(relations.__getitem__, group))
                 if len(distinct) == 1:
                     group = group[:1]
@@ -83,8 +95,18 @@ class Presolved:
                     premises = self.domain_facts(scope) + group
                     group = [self.facts.derive(scope, merged, CASES, premises)]
                     created += group
-            self.constraints += group
+                replaced |= dict.fromkeys(places, _NOTHING) | {places[0]: group}
+        self._replace(replaced)
         return created
+
+    def _replace(self, replaced: dict[int, list[Fact]]) -> None:
+        """What stands at each of these places among the constraints."""
+        if replaced:
+            before, self.constraints, start = self.constraints, [], 0
+            for place in sorted(replaced):
+                self.constraints += before[start:place] + replaced[place]
+                start = place + 1
+            self.constraints += before[start:]
 
     def _unsettled_at_start(self) -> list[Fact]:
         """The constraints that revision changes while every variable has all its values."""
@@ -94,7 +116,8 @@ class Presolved:
             shapes = zip(self.constraints, relations, masks)
             return [fact for fact, relation, own in shapes if not _is_settled(relation, own)]
         full = self.instance.full_mask
-        unsettled = {r for r in set(relations) if not _is_settled(r, (full,) * r.arity)}
+        distinct = dict(zip(map(id, relations), relations)).values()
+        unsettled = {r for r in set(distinct) if not _is_settled(r, (full,) * r.arity)}
         if not unsettled:
             return []
         return [fact for fact, r in zip(self.constraints, relations) if r in unsettled]
@@ -105,7 +128,7 @@ class Presolved:
         short, long = deque(start), deque[Fact]()
         queued = set(start)
         revised: dict[Fact, Revision] = {}
-        occurrences: list[list[Fact]] = []
+        occurrences: ByVariable | None = None
         known, log, mask_of = self._domain_facts, self.facts.add, self.masks.__getitem__
         while short or long:
             fact = (short or long).popleft()
@@ -138,8 +161,22 @@ class Presolved:
             queued.remove(fact)
         return revised
 
-    def occurrences(self) -> list[list[Fact]]:
+    def incidence(self) -> "Incidence":
+        """The current constraints as arrays."""
+        from imp_cli.csp.incidence import Incidence
+
+        if self._incidence is None or self._incidence.constraints is not self.constraints:
+            self._incidence = Incidence(
+                len(self.masks), self.constraints, self.facts.scopes, self._incidence
+            )
+        return self._incidence
+
+    def occurrences(self) -> ByVariable:
         """For each variable, the constraints on it."""
+        if is_bulk(len(self.constraints)):
+            from imp_cli.csp.incidence import Occurrences
+
+            return Occurrences(len(self.masks), self.incidence())
         occurrences: list[list[Fact]] = [[] for _ in self.masks]
         scopes = self.facts.scopes
         for fact in self.constraints:
@@ -148,7 +185,7 @@ class Presolved:
         return occurrences
 
     @cached_property
-    def constraints_on(self) -> list[list[Fact]]:
+    def constraints_on(self) -> ByVariable:
         """`occurrences` of the final constraints, shared by all parts."""
         return self.occurrences()
 
@@ -166,28 +203,26 @@ class Presolved:
 
     def _restrict(self, revised: dict[Fact, Revision], may_rewrite: bool) -> list[Fact]:
         """Returns the constraints that formulas were rewritten to, which are yet to be revised."""
-        kept: list[Fact] = []
+        replaced: dict[int, list[Fact]] = {}
         unsettled: list[Fact] = []
-        for fact in self.constraints:
-            if fact in revised:
-                _, positions, remaining, is_rough = revised[fact]
-                if remaining is None:
-                    continue
-                if is_rough:
-                    from imp_cli.csp import formulas
+        for place in compress(count(), map(revised.__contains__, self.constraints)):
+            fact = self.constraints[place]
+            _, positions, remaining, is_rough = revised[fact]
+            if remaining is None:
+                replaced[place] = _NOTHING
+            elif is_rough:
+                from imp_cli.csp import formulas
 
-                    fact = formulas.view_of(self, fact)
-                    if may_rewrite and (parts := formulas.rewritten(self, fact)) is not None:
-                        kept += parts
-                        unsettled += parts
-                        continue
-                elif (
-                    remaining is not self.facts.relations[fact]
-                    and remaining != self.facts.relations[fact]
-                ):
-                    fact = self._restricted(fact, positions, remaining)
-            kept.append(fact)
-        self.constraints = kept
+                fact = formulas.view_of(self, fact)
+                parts = formulas.rewritten(self, fact) if may_rewrite else None
+                replaced[place] = [fact] if parts is None else parts
+                unsettled += parts or ()
+            elif (
+                remaining is not self.facts.relations[fact]
+                and remaining != self.facts.relations[fact]
+            ):
+                replaced[place] = [self._restricted(fact, positions, remaining)]
+        self._replace(replaced)
         return unsettled
 
     def _restricted(self, fact: Fact, positions: tuple[int, ...], remaining: Relation) -> Fact:

@@ -15,10 +15,10 @@ from imp_cli.algebra.polynomial import (
 )
 from imp_cli.csp.facts import Fact
 from imp_cli.csp.instance import Instance
-from imp_cli.csp.parts import Shapes, connected_parts
+from imp_cli.csp.parts import Part, Shapes, connected_parts
 from imp_cli.csp.presolve import Presolved
 from imp_cli.errors import InputError
-from imp_cli.limits import Budget, Limits
+from imp_cli.limits import Budget, Limits, is_bulk
 from imp_cli.questions.standard import standard_monomials
 from imp_cli.solvers import dispatch
 from imp_cli.solvers.common.loose import domain_element
@@ -40,19 +40,27 @@ class Ideal:
     """
 
     def __init__(
-        self, instance: Instance, order: Order, limits: Limits, forced: str | None = None
+        self,
+        instance: Instance,
+        order: Order,
+        limits: Limits,
+        forced: str | None = None,
+        may_merge: bool = False,
     ) -> None:
         self.instance = instance
         self.order = order
         self.limits = limits
         phases.begin("presolving")
         self.presolved = presolved = Presolved(instance, limits)
-        self.parts = connected_parts(presolved) if presolved.refutation is None else []
+        merged = _as_one_part(presolved) if may_merge and forced is None else []
+        self.is_merged = bool(merged)
+        self.parts = merged or (connected_parts(presolved) if presolved.refutation is None else [])
         phases.begin("detecting polymorphisms")
         self.kinds = [self._kind(dispatch.shapes_of(presolved, p), forced) for p in self.parts]
         self.solver_names = self._solver_names(forced)
         # The stock solution, as far as the parts are solved.
-        self.solution = [(mask & -mask).bit_length() - 1 for mask in presolved.masks]
+        lowest = {mask: (mask & -mask).bit_length() - 1 for mask in set(presolved.masks)}
+        self.solution = list(map(lowest.__getitem__, presolved.masks))
         self.unsatisfiable = presolved.refutation is not None
         self.solvers: list[Solver] = []
         # For each part that is solved, whether it has a solution.
@@ -176,3 +184,19 @@ class Ideal:
             size = len(element.factors) if isinstance(element, Factored) else degree(element)
             if max_degree is None or size <= max_degree:
                 yield element
+
+
+def _as_one_part(presolved: Presolved) -> list[Part]:
+    """The dual discriminator's work is local anyway, so its large binary instances need not be
+    split."""
+    if presolved.refutation is not None or not is_bulk(len(presolved.constraints)):
+        return []
+    if presolved.incidence().scopes.lengths.max() > 2:
+        return []
+    whole = Part(presolved.incidence().variables(), presolved.constraints, {})
+    shapes, domain = dispatch.shapes_of(presolved, whole), presolved.instance.domain
+    fits = (
+        dispatch.first_obstacle(name, shapes, domain) is None
+        for name in ("minority", "dual-discriminator")
+    )
+    return [whole] if tuple(fits) == (False, True) else []

@@ -91,10 +91,7 @@ class _Search:
         self._f = f
         self._generators = generators
         self._domain_element = cache(self._make_domain_element)
-        self._on: dict[int, list[Fact]] = {}
-        for fact, scope in enumerate(self._instance.scopes):
-            for variable in scope:
-                self._on.setdefault(variable, []).append(fact)
+        self._on = self._instance.constraints_by_variable()
 
     def _make_domain_element(self, variable: int) -> Element:
         g = self._generators.domain_polynomial(variable)
@@ -119,7 +116,7 @@ class _Search:
             if len(facts) >= size:
                 yield list(facts)
                 size = 4 * len(facts) + 8
-            for fact in self._on.get(variable, ()):
+            for fact in self._on[variable]:
                 facts[fact] = None
                 variables += [x for x in scopes[fact] if x not in seen]
                 seen.update(scopes[fact])

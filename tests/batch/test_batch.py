@@ -6,8 +6,8 @@ from xml.etree import ElementTree
 import pytest
 import yaml
 
+from benchmarks.hard_workloads import cnf, random_3_sat
 from imp_cli.api.session import Session
-from tests.generators import pigeonhole
 from tests.helpers import INSTANCES
 
 needs_fork = pytest.mark.skipif(
@@ -81,8 +81,8 @@ def test_an_unmet_expectation_is_status_1(batch):
 
 
 def test_each_case_has_its_own_timeout(batch, file):
-    file("holes.json", json.dumps({"constraints": pigeonhole(13)}))
-    cases = [case("1", instance="../holes.json", timeout=0.5), case("0", instance="../holes.json")]
+    file("hard.cnf", cnf(random_3_sat(500, 2200)))
+    cases = [case("1", instance="../hard.cnf", timeout=0.5), case("0", instance="../hard.cnf")]
     status, out, kinds = batch(cases, "--timeout", "100", "--limit", "conflicts=1000000000")
     assert (status, kinds) == (3, ["undecided", "passed"])
     assert "timeout after 0.5 s" in out

@@ -3,6 +3,7 @@
 import json
 from collections.abc import Callable
 from functools import cache, lru_cache
+from json.encoder import encode_basestring_ascii as json_string
 from operator import add
 from typing import Any
 
@@ -12,7 +13,7 @@ from imp_cli.csp.facts import Step
 from imp_cli.csp.instance import Instance
 from imp_cli.csp.relations import Row
 from imp_cli.formats.certificates.claims import ClaimWriter
-from imp_cli.formats.documents.data_writer import Written, flow, json_text, yaml_text
+from imp_cli.formats.documents.data_writer import Written, as_keys, flow, json_text, yaml_text
 from imp_cli.formats.polynomials.writer import PolynomialWriter
 
 # The witnesses of one instance differ little, so their text is kept in pieces of this many values.
@@ -71,9 +72,11 @@ class CertificateWriter:
         return data
 
     def _write_witness_keys(self, dump: Callable[[Any], str]) -> tuple[list[str], list[str]]:
-        return [dump(name) + ": " for name in self._instance.variables], list(
-            map(dump, self._claims.data)
-        )
+        names = self._instance.variables
+        keys = [
+            f"{name}: " for name in (as_keys(names) if dump is flow else map(json_string, names))
+        ]
+        return keys, list(map(dump, self._claims.data))
 
     def _write_witness_piece(self, dump: Callable[[Any], str], start: int, values: Row) -> str:
         keys, texts = self._witness_keys(dump)

@@ -2,9 +2,10 @@
 
 import json
 import re
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from fractions import Fraction
 from functools import lru_cache
+from json.encoder import encode_basestring
 from typing import Any, NamedTuple
 
 from imp_cli.formats.documents.numbers import number_datum
@@ -54,11 +55,21 @@ def _yaml_lines(mapping: Mapping[str, Any]) -> Iterator[str]:
             yield f"{key}: {value.text if isinstance(value, Written) else flow(value)}\n"
 
 
+def as_keys(names: list[str]) -> Iterable[str]:
+    """Names such as x12 need no quotes, which one match tells of them all."""
+    other = re.search(
+        r"\n(?![A-Za-z][A-Za-z_]*[0-9][A-Za-z0-9_]*(?![^\n]))", "\n".join(["", *names])
+    )
+    return map(_scalar, names) if other else names
+
+
 def flow(value: Any) -> str:
     kind = type(value)
     if isinstance(value, str):
         return _scalar(value)
     if kind is int:
+        return str(value)
+    if kind is list and len(value) > 16 and set(map(type, value)) == {int}:
         return str(value)
     if kind is list:
         return f"[{', '.join([str(item) if type(item) is int else flow(item) for item in value])}]"
@@ -71,7 +82,7 @@ def flow(value: Any) -> str:
 def _scalar(text: str) -> str:
     if _PLAIN.fullmatch(text) and text.lower() not in _NOT_TEXT:
         return text
-    quoted = json.dumps(text, ensure_ascii=False)
+    quoted = encode_basestring(text)
     if quoted.isprintable():
         return quoted
     return re.sub(_UNPRINTABLE, lambda match: f"\\u{ord(match[0]):04x}", quoted)

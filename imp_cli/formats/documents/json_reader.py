@@ -12,6 +12,7 @@ from imp_cli.limits import nested_too_deeply
 
 COMMENT = "JSON has no comments; remove this one, or write YAML, where # starts one"
 
+_LONG = 100_000
 _BLANK = re.compile(r"[ \t\n]*")
 _STRUCTURE = r'"(?>(?:[^"\\]+|\\.)*)"|[][{},]'
 
@@ -35,6 +36,8 @@ DECODER = json.JSONDecoder(
 def load_json(source: Source) -> list[Any]:
     """Every value in the text: one, or several in a row as in JSON Lines."""
     text, values = source.text, []
+    if len(text) > _LONG and (whole := _without_hook(text)) is not None:
+        return [whole]
     position = _past_blanks(text, 0)
     while position < len(text):
         try:
@@ -48,6 +51,23 @@ def load_json(source: Source) -> list[Any]:
         values.append(value)
         position = _past_blanks(text, position)
     return values
+
+
+def _without_hook(text: str) -> dict[str, Any] | None:
+    """One mapping, read at full speed, if a count of its colons shows that no key is repeated."""
+    try:
+        root = json.loads(text, parse_int=str, parse_float=str, parse_constant=str)
+    except (ValueError, RecursionError):
+        return None
+    if not isinstance(root, dict) or "\\u003" in text:
+        return None
+    colons = len(root)
+    for value in root.values():
+        if isinstance(value, list) and dict in map(type, value):
+            colons += sum([len(item) for item in value if type(item) is dict])
+        elif isinstance(value, dict | str):
+            colons += value.count(":") if isinstance(value, str) else len(value)
+    return root if colons == text.count(":") else None
 
 
 def _syntax_error(source: Source, error: json.JSONDecodeError) -> InputError:

@@ -18,7 +18,7 @@ from imp_cli.formats.instances.constraint_text import ALL_DIFFERENT, parse_const
 from imp_cli.formats.instances.domains import split_at_commas
 from imp_cli.formats.polynomials.names import Names
 from imp_cli.formats.polynomials.ranges import names_in
-from imp_cli.limits import Budget
+from imp_cli.limits import Budget, is_bulk
 
 _KEYS = ("relation", "scope", "tuples", "xor", "equals", "clause")
 _APPLICATION = re.compile(r"\s*([^\W\d][^()=<>]*?)\s*\(([^()=<>]*)\)\s*")
@@ -61,9 +61,15 @@ class ConstraintReader:
 
     def read(self, node: Node) -> tuple[list[Scope], list[Relation]]:
         builder, forms = self._builder, self._forms
+        entries = node.as_list("the constraints")
+        if is_bulk(len(entries)) and builder.is_boolean and type(entries[0]) is dict:
+            from imp_cli.formats.instances.bulk import from_mappings
+
+            if found := from_mappings(entries, self._names, builder):
+                return found
         constraints: list[Constraint] = []
         assumptions: dict[int, list[int]] = {}
-        for position, entry in enumerate(node.as_list("the constraints")):
+        for position, entry in enumerate(entries):
             try:
                 if type(entry) is dict:
                     form = forms.get(tuple(entry)) or self._new_form(node.child(position))

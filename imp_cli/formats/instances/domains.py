@@ -9,7 +9,7 @@ from imp_cli.errors import ImpError, InputError
 from imp_cli.formats.documents.document import Node
 from imp_cli.formats.documents.numbers import parse_value
 from imp_cli.formats.files.text import quoted
-from imp_cli.formats.polynomials.names import checked_name
+from imp_cli.formats.polynomials.names import Numbered, checked_name
 from imp_cli.formats.polynomials.ranges import DOTS, names_in
 from imp_cli.limits import Limits
 
@@ -65,7 +65,7 @@ def read_variables(node: Node, limits: Limits) -> tuple[list[str], dict[int, Val
         count = int(node.value.partition(".")[0])
         with node.placing_errors():
             limits.require("variables", count, "too many variables")
-        return [f"x{i}" for i in range(1, count + 1)], {}
+        return Numbered(count), {}
     if isinstance(node.value, str) and not re.search(DOTS, node.value):
         raise node.error(
             f"expected a list of variables or their number, found {quoted(node.value)}"

@@ -2,11 +2,12 @@
 
 import re
 import unicodedata
+from collections.abc import Iterator, Mapping
 from functools import cached_property
 
 from imp_cli.errors import InputError, UnknownNameError
 from imp_cli.formats.files.text import nearest, quoted
-from imp_cli.limits import Limits
+from imp_cli.limits import Limits, is_bulk
 
 # Superscripts and vulgar fractions count as word characters, but are no part of a name.
 _NOT_IN_NAMES = "\u00b2\u00b3\u00b9\u00bc-\u00be\u2070-\u207f\u2150-\u215f"
@@ -15,6 +16,7 @@ NAME = rf"(?!\d)[^\W{_NOT_IN_NAMES}]++"
 _SUBSCRIPTS = r"\s*[0-9]+(?:\s*,\s*[0-9]+)*\s*"
 _NAME = re.compile(rf"{NAME}(?:(?:\[{_SUBSCRIPTS}\])+|(?<=_)\{{{_SUBSCRIPTS}\}})?")
 _LONGEST_NAME = 200
+_FEW_TEXTS = 2
 
 Spelling = tuple[str, ...]
 
@@ -52,6 +54,34 @@ def likely_slip(names: list[str]) -> str | None:
     return None
 
 
+class Numbered(list[str]):
+    """The names x1, x2, …"""
+
+    def __init__(self, count: int) -> None:
+        super().__init__([f"x{i}" for i in range(1, count + 1)])
+
+
+class _NumberedIndex(Mapping[str, int]):
+    """A name tells its own place, which spares a large instance a table of them all."""
+
+    def __init__(self, names: Numbered) -> None:
+        self._names = names
+
+    def __getitem__(self, name: str) -> int:
+        try:
+            if self._names[place := int(name[1:]) - 1] == name:
+                return place
+        except (TypeError, ValueError, IndexError):
+            pass
+        raise KeyError(name)
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._names)
+
+    def __len__(self) -> int:
+        return len(self._names)
+
+
 class Names:
     """The variables of an instance. With `lenient`, a name's other spellings find it too."""
 
@@ -59,8 +89,27 @@ class Names:
 
     def __init__(self, variables: list[str], lenient: bool = True) -> None:
         self.variables = variables
-        self.index = {name: i for i, name in enumerate(variables)}
         self._lenient = lenient
+        self._lookups = 0
+
+    @cached_property
+    def index(self) -> Mapping[str, int]:
+        return dict(zip(self.variables, range(len(self.variables))))
+
+    def for_few_lookups(self) -> "Names":
+        """The same names, with no table if it would cost more than it saves."""
+        if (
+            "index" in vars(self)
+            or not isinstance(self.variables, Numbered)
+            or not is_bulk(len(self.variables))
+        ):
+            return self
+        self._lookups += 1
+        if self._lookups > _FEW_TEXTS:
+            return self
+        same = Names(self.variables, self._lenient)
+        same.index = _NumberedIndex(self.variables)
+        return same
 
     @cached_property
     def _by_spelling(self) -> dict[Spelling, list[int]]:
@@ -141,6 +190,7 @@ class OpenNames(Names):
 
     def __init__(self, limits: Limits) -> None:
         super().__init__([], lenient=False)
+        self.index: dict[str, int] = {}
         self._limits = limits
         # Kept from the first indexed name on: x[1] is x1, though x_1 is not.
         self._spelt: dict[Spelling, list[int]] | None = None

@@ -34,6 +34,8 @@ def read_polynomials(
     source: Source, names: Names, limits: Limits, each_line: bool = False
 ) -> list[Polynomial]:
     refuse_two_dimensions(source)
+    if len(source.text) < len(names.variables):
+        names = names.for_few_lookups()
     source = written_out(without_msolve_header(source, names, each_line), names, limits)
     tokens = Tokens(source, each_line=each_line)
     try:

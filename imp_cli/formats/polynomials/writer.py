@@ -33,7 +33,7 @@ class PolynomialWriter:
 
     def terms(self, polynomial: Polynomial) -> list[str]:
         """Each term with its sign, as `+ x` or `- 1/2*y`."""
-        monomials = sorted(polynomial, key=self._order.descending)
+        monomials = sorted(polynomial, key=self._order.descending if len(polynomial) > 1 else None)
         return [self._term(polynomial[m], self._monomial(m)) for m in monomials]
 
     def _joined(self, terms: list[str]) -> str:

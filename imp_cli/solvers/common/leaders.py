@@ -105,10 +105,11 @@ class LeaderSolver(Solver):
         """The least of each signature among the monomials that a division can meet."""
         budget = Budget(self.limits, "terms", "listing the divisors of f", 16 * len(monomials))
         candidates: set[Monomial] = {()}
+        has_constant = cache(lambda variable: bool(self.form(variable)[0]))
         for monomial in set(monomials):
             # A step can lose a variable only through its square or the constant in its form.
             support = tuple(dict.fromkeys(monomial))
-            losable = [x for x in support if self.form(x)[0] or monomial.count(x) > 1]
+            losable = [x for x in support if has_constant(x) or monomial.count(x) > 1]
             self._require_expandable(len(losable))
             budget.spend(1 << len(losable))
             kept = tuple(x for x in support if x not in losable)

@@ -36,7 +36,7 @@ class Divisors:
         self._reduced = reduced
         self._local: dict[Solver | int, list[Monomial]] = {}
         for monomial in () if reduced else monomials:
-            for owner, factor in split_by(monomial, self._owner_of).items():
+            for owner, factor in self._split(monomial):
                 self._local.setdefault(owner, []).append(factor)
         self._finders: dict[Solver, FindDivisor] = {}
         self._found: dict[Monomial, Element | None] = {}
@@ -44,9 +44,15 @@ class Divisors:
     def _owner_of(self, variable: int) -> Solver | int:
         return self._owners.get(variable, variable)
 
+    def _split(self, monomial: Monomial) -> Iterable[tuple[Solver | int, Monomial]]:
+        owner, *others = set(map(self._owners.get, monomial)) or {None}
+        if owner is None or others:
+            return split_by(monomial, self._owner_of).items()
+        return ((owner, monomial),)
+
     def find(self, monomial: Monomial) -> Element | None:
         found = self._found
-        for owner, factor in split_by(monomial, self._owner_of).items():
+        for owner, factor in self._split(monomial):
             if factor not in found:
                 found[factor] = self._divisor_of(owner, factor)
             if found[factor] is not None:

@@ -5,7 +5,7 @@ An at-most-one has too many edges, so its literals reach each other through *rel
 come after all literals. Nothing here recurses, since chains are as long as the instance.
 """
 
-from collections.abc import Iterator
+from collections.abc import Mapping, Sequence
 from functools import reduce
 from itertools import islice, pairwise
 from operator import or_
@@ -16,11 +16,16 @@ from imp_cli.csp.forms import is_just_at_most_one
 from imp_cli.csp.parts import Part
 from imp_cli.csp.presolve import Presolved
 from imp_cli.csp.relations import Masks, Relation, Row, Scope
+from imp_cli.limits import is_bulk
 from imp_cli.solvers.common.violation import Violation
 from imp_cli.solvers.discriminator.polymorphism import Implication, implications
+from imp_cli.solvers.discriminator.tarjan import strong_components
+from imp_cli.solvers.dispatch import shapes_of
 
 # Components kept in cached reachability sets before the cache is emptied.
 _REACH_CACHE = 2_000_000
+# The closure takes a bit for each pair of components.
+_SEARCHES_BEFORE_CLOSURE, _MOST_IN_CLOSURE = 4, 50_000
 
 
 class ImplicationGraph:
@@ -32,55 +37,81 @@ class ImplicationGraph:
         values = values_in(reduce(or_, set(map(self._masks.__getitem__, part.variables))))
         self._least = values[0]
         self.width = width = values[-1] + 1 - self._least
-        self.literal_count = size = width * len(part.variables)
-        self._offset = dict(zip(part.variables, range(-self._least, size, width)))
+        self.literal_count = width * len(part.variables)
         # The edges of a node form a linked list in flat arrays, which ends at edge 0.
-        self.first_edge = [0] * size
-        self.next_edge = [0]
-        self.target = [0]
-        self.reason: list[Fact] = [0]
-        self._add_edges(presolved, part)
-        self.component = [-1] * len(self.first_edge)
-        self._by_component: list[int] = []
-        self._starts = [0]
-        self._find_components()
+        self.first_edge: Sequence[int]
+        self.next_edge: Sequence[int]
+        self.target: Sequence[int]
+        self.reason: Sequence[Fact]
+        self.component: Sequence[int]
+        self._by_component: Sequence[int]
+        self._starts: Sequence[int]
+        self._place: Mapping[int, int] | Sequence[int]
+        # A solution, or else a variable that has no feasible value.
+        self.stock: dict[int, int] | int
+        if not (is_bulk(len(part.constraints)) and self._built_in_bulk(presolved, part)):
+            self._place = dict(zip(part.variables, range(len(part.variables))))
+            edges = self._edges(presolved, part)
+            self.first_edge, self.next_edge, self.target, self.reason = edges
+            self.component, self._by_component, self._starts = strong_components(*edges[:3])
+            self.stock = self._stock_solution()
 
         self._successors: dict[int, set[int]] = {}
         self._reach: dict[int, set[int]] = {}
-        self._reach_size = 0
+        self._reach_size = self._searched = 0
+        self._closure: list[int] | None = None
         self._feasible: set[int] = set()
         self._certain: set[int] = set()
 
     def node(self, variable: int, value: int) -> int:
-        return self._offset[variable] + value
+        return self._place[variable] * self.width + value - self._least
 
     def literal(self, node: int) -> tuple[int, int]:
         return self._variables[node // self.width], node % self.width + self._least
 
-    def _nodes(self, component: int) -> list[int]:
+    def _nodes(self, component: int) -> Sequence[int]:
         return self._by_component[self._starts[component] : self._starts[component + 1]]
 
     def members(self, component: int) -> list[int]:
         return [node for node in self._nodes(component) if node < self.literal_count]
 
+    def is_alone(self, component: int) -> bool:
+        return self._starts[component + 1] - self._starts[component] == 1
+
     def one_member(self, component: int) -> int | None:
         node = self._by_component[self._starts[component]]
         return node if node < self.literal_count else next(iter(self.members(component)), None)
 
-    def _add_edges(self, presolved: Presolved, part: Part) -> None:
+    def _built_in_bulk(self, presolved: Presolved, part: Part) -> bool:
+        from imp_cli.solvers.discriminator.bulk_graph import BulkGraph
+
+        if any(is_just_at_most_one(*shape) for shape in shapes_of(presolved, part)):
+            return False
+        graph = BulkGraph(presolved, part, self._least, self.width)
+        self.first_edge, self.next_edge, self.target, self.reason = graph.edges()
+        self.component, self._by_component, self._starts = graph.components()
+        self.stock, self._place = graph.stock_solution(), memoryview(graph.place)
+        return True
+
+    def _edges(self, presolved: Presolved, part: Part) -> list[list[int]]:
         scopes, relations = presolved.facts.scopes, presolved.facts.relations
-        first, following, target, reason = self.first_edge, self.next_edge, self.target, self.reason
+        first, following, target, reason = [0] * self.literal_count, [0], [0], [0]
         known: dict[tuple[Relation, Masks], list[Implication]] = {}
-        offset_of, mask_of = self._offset.__getitem__, self._masks.__getitem__
-        count = 0
+        offset_of = dict(
+            zip(part.variables, range(-self._least, len(first), self.width))
+        ).__getitem__
+        mask_of = self._masks.__getitem__
         for fact in part.constraints:
             scope = scopes[fact]
             key = relations[fact], tuple(map(mask_of, scope))
             edges = known.get(key)
             if edges is None:
                 if (marked := is_just_at_most_one(*key)) is not None:
-                    self._add_relays(fact, scope, marked)
-                    count = len(target) - 1
+                    for source, reached in self._relays(scope, marked, first):
+                        following.append(first[source])
+                        first[source] = len(target)
+                        target.append(reached)
+                        reason.append(fact)
                     continue
                 found = implications(*key)
                 assert not isinstance(found, Violation)
@@ -89,86 +120,45 @@ class ImplicationGraph:
             for i, a, j, b in edges:
                 source = offsets[i] + a
                 following.append(first[source])
-                first[source] = count = count + 1
+                first[source] = len(target)
                 target.append(offsets[j] + b)
             reason += [fact] * len(edges)
+        return [first, following, target, reason]
 
-    def _add_relays(self, fact: Fact, scope: Scope, marked: Row) -> None:
-        """One chain of relays turns off all later variables, and another all earlier ones."""
+    def _relays(self, scope: Scope, marked: Row, first_edge: list[int]) -> list[tuple[int, int]]:
+        """One chain of new nodes turns off all later variables, and another all earlier ones."""
         ons = list(map(self.node, scope, marked))
         offs = [
             self.node(x, (self._masks[x] ^ 1 << v).bit_length() - 1) for x, v in zip(scope, marked)
         ]
         edges = []
         for step in (1, -1):
-            relays = range(len(self.first_edge), len(self.first_edge) + len(scope) - 1)
-            self.first_edge += [0] * len(relays)
+            relays = range(len(first_edge), len(first_edge) + len(scope) - 1)
+            first_edge += [0] * len(relays)
             edges += [*zip(ons[::step], relays), *pairwise(relays), *zip(relays, offs[::step][1:])]
-        for source, target in edges:
-            self.next_edge.append(self.first_edge[source])
-            self.first_edge[source] = len(self.target)
-            self.target.append(target)
-            self.reason.append(fact)
-
-    def _find_components(self) -> None:
-        """Tarjan's algorithm. A node's number is its height on the stack of open nodes."""
-        following, target, component = self.next_edge, self.target, self.component
-        finished, starts = self._by_component, self._starts
-        cursor = list(self.first_edge)
-        done = len(cursor) + 1
-        low = [0] * len(cursor)
-        stack: list[int] = []
-        path: list[int] = []
-        count = 0
-        for node in range(len(cursor)):
-            if low[node]:
-                continue
-            stack.append(node)
-            low[node] = 1
-            while True:
-                edge, lowest = cursor[node], low[node]
-                while edge and (reached := low[target[edge]]):
-                    if reached < lowest:
-                        lowest = reached
-                    edge = following[edge]
-                low[node] = lowest
-                if edge:
-                    cursor[node] = edge
-                    path.append(node)
-                    node = target[edge]
-                    stack.append(node)
-                    low[node] = len(stack)
-                    continue
-                if stack[lowest - 1] == node:
-                    while len(stack) >= lowest:
-                        member = stack.pop()
-                        low[member] = done
-                        component[member] = count
-                        finished.append(member)
-                    starts.append(len(finished))
-                    count += 1
-                if not path:
-                    break
-                node = path.pop()
+        return edges
 
     def successors(self, component: int) -> set[int]:
         found = self._successors.get(component)
         if found is None:
-            found = self._successors[component] = set(self._targets(component)) - {component}
+            found = self._successors[component] = self._targets(component)
+            found.discard(component)
         return found
 
-    def _targets(self, component: int) -> Iterator[int]:
+    def _targets(self, component: int) -> set[int]:
+        found, component_of, target = set(), self.component, self.target
         for node in self._nodes(component):
             edge = self.first_edge[node]
             while edge:
-                yield self.component[self.target[edge]]
+                found.add(component_of[target[edge]])
                 edge = self.next_edge[edge]
+        return found
 
-    def stock_solution(self) -> dict[int, int] | int:
-        """A solution, or else a variable that has no feasible value.
+    def _stock_solution(self) -> dict[int, int] | int:
+        """Among the literals that reach no component with two values of one variable, each variable
+        takes the one in the lowest component.
 
-        Among the literals that reach no component with two values of one variable, each variable
-        takes the one in the lowest component. An edge from a chosen literal has a contrapositive
+        An edge from a chosen literal has a contrapositive
         from every rival of its target, so the target is the lowest of its variable too.
         """
         width, masks, least = self.width, self._masks, self._least
@@ -207,7 +197,29 @@ class ImplicationGraph:
                         queue.append(successor)
             self._reach[start] = reached
             self._reach_size += len(reached)
+            self._searched += len(reached)
         return self._reach[start]
+
+    def reached_among(self, start: int, wanted: Sequence[int]) -> set[int]:
+        """A set that has those of the wanted components that follow from one."""
+        if (closure := self.closure()) is None:
+            return self.reach(start)
+        return {component for component in wanted if closure[start] >> component & 1}
+
+    def closure(self) -> list[int] | None:
+        """For each component, all that follow, as bits; once searches have cost more than that."""
+        count = len(self._starts) - 1
+        if (
+            self._closure is None
+            and _SEARCHES_BEFORE_CLOSURE * count < self._searched
+            and count <= _MOST_IN_CLOSURE
+        ):
+            closure: list[int] = []
+            for component in range(count):
+                below = map(closure.__getitem__, self.successors(component))
+                closure.append(reduce(or_, below, 1 << component))
+            self._closure = closure
+        return self._closure
 
     def feasible_values(self, variable: int, stock_value: int) -> list[int]:
         """The values that some solution takes: those that reach no other value of the variable."""

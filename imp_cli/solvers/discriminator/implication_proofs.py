@@ -78,6 +78,7 @@ class ImplicationProofs:
         self._trees: dict[int, PathTree] = {}
         self._segments: dict[tuple[int, int, bool], Fact] = {}
         self._links: dict[int, Fact] = {}
+        self._hops: dict[int, tuple[int, Fact]] = {}
 
     def refutation(self, variable: int) -> Fact:
         return self._facts.derive((), FALSE, CASES, self.feasibility(variable, ()))
@@ -108,9 +109,45 @@ class ImplicationProofs:
     def forcing(self, variable: int, values: Sequence[int], goal: tuple[int, int]) -> list[Fact]:
         """Premises that lead from any of these values to the goal literal."""
         graph, end = self._graph, self._graph.node(*goal)
-        trees = (PathTree(graph, graph.node(variable, v), graph.component[end]) for v in values)
-        chains = dict.fromkeys(tuple(self._along(tree, end)) for tree in trees)
+        chains = dict.fromkeys(tuple(self._path(graph.node(variable, v), end)) for v in values)
         return self._with_domains([fact for chain in chains for fact in chain])
+
+    def _path(self, start: int, end: int) -> list[Fact]:
+        graph, edge = self._graph, self._graph.first_edge[start]
+        while edge and graph.target[edge] != end:
+            edge = graph.next_edge[edge]
+        if edge:
+            return [graph.reason[edge]]
+        if (closure := graph.closure()) is not None:
+            return self._by_hops(start, end, closure)
+        return self._along(PathTree(graph, start, graph.component[end]), end)
+
+    def _by_hops(self, node: int, end: int, closure: list[int]) -> list[Fact]:
+        """From landmark to landmark, by known hops where they still lead to the end."""
+        graph, premises = self._graph, list[Fact]()
+        component, goal = graph.component, graph.component[end]
+        while node != end:
+            known = self._hops.get(node)
+            if known is None or not closure[component[known[0]]] >> goal & 1:
+                tree, own = PathTree(graph, node, goal), component[node]
+                stop = next(
+                    n
+                    for n in tree.discoveries
+                    if n == end
+                    or (
+                        self._is_landmark(n)
+                        and component[n] < own
+                        and closure[component[n]] >> goal & 1
+                    )
+                )
+                reasons = tree.stretch_to(stop)[1]
+                if stop == end or not self._is_landmark(node):
+                    premises, node = premises + reasons, stop
+                    continue
+                known = self._hops[node] = stop, self._implication(node, stop, reasons)
+            node = known[0]
+            premises.append(known[1])
+        return premises
 
     def _along(self, tree: PathTree, end: int, prove: ProveSegment | None = None) -> list[Fact]:
         """Premises that lead from the root to a node: constraints, or a lemma for each segment."""

@@ -16,8 +16,6 @@ from imp_cli.algebra.polynomial import (
     Monomial,
     Polynomial,
     evaluate,
-    linear,
-    multiply,
     split_by,
     variables_of,
 )
@@ -27,6 +25,7 @@ from imp_cli.csp.presolve import Presolved
 from imp_cli.csp.relations import Comparison, Row
 from imp_cli.limits import Budget, Limits
 from imp_cli.solvers.common.blocks import choose_by_blocks, widest_blocks
+from imp_cli.solvers.discriminator.classes import ClassBasis, VariableClass
 from imp_cli.solvers.discriminator.implication_graph import ImplicationGraph
 from imp_cli.solvers.discriminator.implication_proofs import ImplicationProofs
 from imp_cli.solvers.protocol import (
@@ -40,16 +39,6 @@ from imp_cli.solvers.protocol import (
 )
 
 
-class VariableClass:
-    """The points of a class: for each, its component of the graph and every member's value."""
-
-    def __init__(self, root: int, components: Row, columns: dict[int, Row]) -> None:
-        self.root = root
-        self.components = components
-        self.columns = columns
-        self.ideal: PointIdeal | None = None
-
-
 class DiscriminatorSolver(Solver):
     def __init__(self, presolved: Presolved, part: Part, order: Order, limits: Limits) -> None:
         self._presolved = presolved
@@ -59,10 +48,11 @@ class DiscriminatorSolver(Solver):
         self._limits = limits
         self._graph = ImplicationGraph(presolved, part)
         self._proofs = ImplicationProofs(presolved, self._graph)
-        found = self._graph.stock_solution()
+        found = self._graph.stock
         self._hopeless = found if isinstance(found, int) else None
         self._stock = {} if isinstance(found, int) else found
         self._classes: dict[int, VariableClass] = {}
+        self._bases: dict[tuple[Row, ...], ClassBasis] = {}
 
     def solution(self) -> Assignment | None:
         return self._stock or None
@@ -82,14 +72,14 @@ class DiscriminatorSolver(Solver):
         graph = self._graph
         values = graph.feasible_values(variable, self._stock[variable])
         components = [graph.component[graph.node(variable, value)] for value in values]
-        if len(values) == 1:
-            return VariableClass(variable, tuple(components), {variable: tuple(values)})
+        if len(values) == 1 or graph.is_alone(components[0]):
+            return VariableClass(tuple(components), {variable: tuple(values)}, self._basis_of)
         # Nodes ascend by variable and then by value, so each list ends with the root's literal.
         points = sorted((sorted(graph.members(c)) for c in components), key=lambda nodes: nodes[-1])
         columns = zip(*([graph.literal(node)[1] for node in nodes] for nodes in points))
         members = [graph.literal(node)[0] for node in points[0]]
         in_order = tuple(graph.component[nodes[-1]] for nodes in points)
-        return VariableClass(members[-1], in_order, dict(zip(members, columns)))
+        return VariableClass(in_order, dict(zip(members, columns)), self._basis_of)
 
     def _all_classes(self) -> list[VariableClass]:
         """Every class, least root first."""
@@ -100,15 +90,16 @@ class DiscriminatorSolver(Solver):
             self._class_of(variable)
         return sorted(set(self._classes.values()), key=lambda found: -found.root)
 
-    def _ideal(self, variables: VariableClass) -> PointIdeal:
-        if variables.ideal is None:
-            rows = set(variables.columns.values())
-            vectors = {row: tuple([self._domain[value] for value in row]) for row in rows}
-            columns = {x: vectors[row] for x, row in variables.columns.items()}
-            allowance = len(columns) * len(variables.components) ** 2
+    def _basis_of(self, columns: tuple[Row, ...]) -> ClassBasis:
+        if columns not in self._bases:
+            vectors = {row: tuple([self._domain[value] for value in row]) for row in set(columns)}
+            allowance = len(columns) * len(columns[0]) ** 2
             budget = Budget(self._limits, "search", "the basis of a class", allowance)
-            variables.ideal = PointIdeal(columns, self._order, budget)
-        return variables.ideal
+            ideal = PointIdeal(
+                dict(enumerate(map(vectors.__getitem__, columns))), self._order, budget
+            )
+            self._bases[columns] = ClassBasis(ideal)
+        return self._bases[columns]
 
     def _fan(
         self, one: VariableClass, other: VariableClass, direct: bool = False
@@ -117,10 +108,11 @@ class DiscriminatorSolver(Solver):
 
         With `direct`, only a fan that one constraint states counts.
         """
-        follow = self._graph.successors if direct else self._graph.reach
-        centre = forced = None
+        graph, centre, forced = self._graph, None, None
         for point, component in enumerate(one.components):
-            reached = follow(component)
+            reached = graph.successors(component)
+            if not direct and reached.isdisjoint(other.components):
+                reached = graph.reached_among(component, other.components)
             if reached.isdisjoint(other.components):
                 if centre is not None:
                     return None
@@ -143,7 +135,7 @@ class DiscriminatorSolver(Solver):
     def _divisor(self, monomial: Monomial) -> Element | None:
         factors = split_by(monomial, self._class_of)
         for owner, factor in factors.items():
-            if (lead := self._ideal(owner).lead_dividing(factor)) is not None:
+            if (lead := owner.lead_dividing(factor)) is not None:
                 return self._class_element(owner, lead)
         for (one, (x, *_)), (other, (y, *_)) in combinations(factors.items(), 2):
             if (fan := self._fan(one, other)) is not None:
@@ -151,7 +143,7 @@ class DiscriminatorSolver(Solver):
         return None
 
     def _class_element(self, variables: VariableClass, lead: Monomial) -> Element:
-        polynomial = self._ideal(variables).element(lead)
+        polynomial = variables.element(lead)
 
         def justify() -> Step:
             root, column = variables.root, variables.columns.__getitem__
@@ -171,8 +163,9 @@ class DiscriminatorSolver(Solver):
             forcing = self._proofs.forcing(x, [value for value in values if value != a], (y, b))
             return Step(CASES, self._proofs.feasibility(x, values) + forcing)
 
-        polynomial = multiply(linear(x, 1, -self._domain[a]), linear(y, 1, -self._domain[b]))
-        return Element((x, y), polynomial, justify)
+        u, v = self._domain[a], self._domain[b]
+        terms = (((x, y), 1), ((x,), -v), ((y,), -u), ((), u * v))
+        return Element((x, y), {monomial: c for monomial, c in terms if c}, justify)
 
     def entries(self, max_degree: int | None) -> Iterator[BasisEntry]:
         classes = self._all_classes()
@@ -182,12 +175,11 @@ class DiscriminatorSolver(Solver):
         return merge(*streams, key=lambda entry: self._order.ascending(entry[0]))
 
     def _class_entries(self, variables: VariableClass, degree: int | None) -> Iterator[BasisEntry]:
-        ideal = self._ideal(variables)
-        return ((lead, ideal.element(lead)) for lead in ideal.leads(degree))
+        return ((lead, variables.element(lead)) for lead in variables.leads(degree))
 
     def _fan_entries(self, classes: list[VariableClass]) -> Iterator[BasisEntry]:
         """Products x·y ascend by their greater variable first; in grevlex, by their lesser."""
-        standard = {c: [x for x in c.columns if self._ideal(c).is_standard((x,))] for c in classes}
+        standard = {c: [x for x in c.columns if not c.lead_dividing((x,))] for c in classes}
         by_lesser = self._order is GREVLEX
         for x in sorted((x for members in standard.values() for x in members), reverse=True):
             own = self._classes[x]

@@ -108,7 +108,7 @@ class Prover:
     def work_on(self, progress: Progress, effort: int) -> None:
         """Until the goal is proved, or a sample shows it false, or every step has had its turn."""
         context = self._context
-        names = [_CASES] * (not effort or (effort == 1 and self._is_small(progress.rest)))
+        names = [_CASES] * (not effort or self._is_small(progress.rest))
         names += [
             name
             for name in self._steps
@@ -200,6 +200,9 @@ class Prover:
             "searching from a tractable subset's solution": self._search_near_subset,
             "local search": self._anneal,
         }
+        if effort == 1 > progress.effort and any(not row.is_equation for row in self._rows.stated):
+            # Inequalities are costly to encode, and are what counting refutes.
+            steps = {"linear programming": steps["linear programming"], **steps}
         if effort > 1:
             del steps[_SEARCHING]
             steps[_SEARCHING] = lambda _: self._search(self.conflicts(effort))

@@ -63,7 +63,7 @@ class HornSolver(LeaderSolver):
     def _charged_signature(self, monomial: Iterable[int], budget: Budget) -> Closure | None:
         before = self._rules.work
         closure = self.signature(monomial)
-        budget.spend((self._rules.work - before) // 2)
+        budget.spend(self._rules.work - before)
         return closure
 
     def search_leader(self, monomial: Monomial, budget: Budget) -> Monomial | None:
@@ -71,9 +71,10 @@ class HornSolver(LeaderSolver):
         if closure is None:
             return None
         # What no rule inside the closure can turn on is in every set with this closure.
+        budget.spend(len(closure))
         derivable = self._rules.derivable_within(closure)
         essential = closure - derivable
-        start = self.signature(essential)
+        start = self._charged_signature(essential, budget)
         assert start is not None
         optional = sorted(closure - start)
         if not self.order.graded:

@@ -11,8 +11,9 @@ an element, and an exact derivation decides.
 from collections.abc import Callable, Iterator
 from functools import cached_property, lru_cache, reduce
 from itertools import compress, islice
-from operator import xor
+from operator import attrgetter, xor
 from random import Random
+from typing import TYPE_CHECKING, Any
 
 from imp_cli.algebra.gf2 import LinearSystem, bits_of
 from imp_cli.algebra.orders import Order
@@ -22,12 +23,15 @@ from imp_cli.csp.facts import CASES, SIGNS, SUM, Fact, Step
 from imp_cli.csp.parts import Part
 from imp_cli.csp.presolve import Presolved
 from imp_cli.csp.relations import Parity, Scope
-from imp_cli.limits import Budget, Limits
+from imp_cli.limits import Budget, Limits, is_bulk
 from imp_cli.solvers.common.leader_table import LeaderTable
 from imp_cli.solvers.common.leaders import LeaderSolver
 from imp_cli.solvers.common.violation import Violation
 from imp_cli.solvers.minority.polymorphism import parity_equations
 from imp_cli.solvers.protocol import Assignment, BasisEntry, StartAgain
+
+if TYPE_CHECKING:
+    from imp_cli.algebra.gf2_bulk import PeeledSystem
 
 FINGERPRINT_BITS = 128
 
@@ -42,15 +46,20 @@ class MinoritySolver(LeaderSolver):
         self._constants: list[int] = []
         self._sources: list[Fact] = []
         self._collect_equations()
-        self._system = LinearSystem(part.variables, self._equations, self._constants)
+        self._system = _system(part.variables, self._equations, self._constants)
         self._equation_facts: dict[int, Fact] = {}
         self._forms: dict[int, tuple[Rational, Rational]] = {}
         if self._system.contradiction is None:
             self._draw_fingerprints(FINGERPRINT_BITS)
 
     def _collect_equations(self) -> None:
-        facts = self.presolved.facts
-        for fact in self.part.constraints:
+        facts, constraints = self.presolved.facts, self.part.constraints
+        relations: list[Any] = list(map(facts.relations.__getitem__, constraints))
+        if set(map(type, relations)) == {Parity}:
+            self._equations = list(map(facts.scopes.__getitem__, constraints))
+            self._constants, self._sources = list(map(attrgetter("bit"), relations)), constraints
+            return
+        for fact in constraints:
             scope, relation = facts.scopes[fact], facts.relations[fact]
             if isinstance(relation, Parity):
                 self._equations.append(scope)
@@ -79,7 +88,8 @@ class MinoritySolver(LeaderSolver):
         if self._system.contradiction is not None:
             return None
         masks = self.presolved.masks
-        return {x: values_in(masks[x])[word & 1] for x, word in self._words.items()}
+        pairs = {mask: values_in(mask) for mask in set(map(masks.__getitem__, self._words))}
+        return {x: pairs[masks[x]][word & 1] for x, word in self._words.items()}
 
     def _changes_by(self, lanes: int) -> Assignment:
         """How the homogeneous solutions in these bits of the words change the stock solution."""
@@ -116,6 +126,8 @@ class MinoritySolver(LeaderSolver):
         """Meet in the middle: both halves of a leader are leaders."""
         if not self.order.graded:
             return self._lex_leader(monomial, budget)
+        # Charged even when the table is there, so that earlier questions change no answer.
+        budget.spend(len(self.part.variables) // 8)
         if self._table is None:
             self._table = self._new_table()
             self._table.grow()
@@ -123,7 +135,6 @@ class MinoritySolver(LeaderSolver):
         target = self.signature(monomial)
         half = (len(monomial) + 1) // 2
         for size in range(2, half + 1):
-            # Charged even when the level is there, so that earlier questions change no answer.
             budget.spend(len(levels[size - 1]) * len(levels[1]) // min(size, 3))
             if len(levels) == size:
                 self._table.grow()
@@ -268,6 +279,16 @@ class MinoritySolver(LeaderSolver):
             weights = added if lanes & lane else without
             lane <<= 1
         return lanes if weights else None
+
+
+def _system(
+    variables: list[int], equations: list[Scope], constants: list[int]
+) -> "LinearSystem | PeeledSystem":
+    if not is_bulk(len(equations)):
+        return LinearSystem(variables, equations, constants)
+    from imp_cli.algebra.gf2_bulk import PeeledSystem
+
+    return PeeledSystem(variables, equations, constants)
 
 
 def _decide_lowest_lane(terms: list[tuple[int, Rational]], is_added: bool) -> dict[int, Rational]:

@@ -37,7 +37,7 @@ def duals(
         if len(entries) > 1:
             program.add_row(entries, -highspy.kHighsInf, 1.0)
 
-    solver = highspy.Highs()  # type: ignore[no-untyped-call]
+    solver = highspy.Highs()
     for option, value in {
         "output_flag": False,
         "threads": 1,

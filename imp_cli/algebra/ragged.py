@@ -1,0 +1,53 @@
+"""Many short tuples of whole numbers as flat NumPy arrays, for work on large instances."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from itertools import chain
+from typing import Any
+
+import numpy as np
+
+Array = Any
+
+
+class Ragged:
+    """Row i is `flat[starts[i] : starts[i] + lengths[i]]`."""
+
+    def __init__(self, flat: Array, lengths: Array) -> None:
+        self.flat = flat
+        self.lengths = lengths
+        self.starts = np.cumsum(lengths) - lengths
+
+    @classmethod
+    def of(cls, rows: Sequence[Sequence[int]]) -> "Ragged":
+        lengths = np.fromiter(map(len, rows), np.int32, len(rows))
+        return cls(np.fromiter(chain.from_iterable(rows), np.int32, lengths.sum()), lengths)
+
+    def extended(self, rows: Sequence[Sequence[int]]) -> "Ragged":
+        more = Ragged.of(rows)
+        return Ragged(np.append(self.flat, more.flat), np.append(self.lengths, more.lengths))
+
+    @cached_property
+    def row_numbers(self) -> Array:
+        """For each entry of `flat`."""
+        return np.repeat(np.arange(len(self.lengths), dtype=np.int32), self.lengths)
+
+    def take(self, rows: Array) -> "Ragged":
+        lengths = self.lengths[rows]
+        shifts = self.starts[rows] - (np.cumsum(lengths) - lengths)
+        return Ragged(self.flat[np.repeat(shifts, lengths) + np.arange(lengths.sum())], lengths)
+
+    def block(self, rows: Array, length: int) -> Array:
+        """Rows of one length, as a matrix."""
+        return self.flat[self.starts[rows][:, None] + np.arange(length)]
+
+
+def stable_order(keys: Array) -> Array:
+    """As a stable argsort of numbers from 0 to 2³¹, but several times quicker."""
+    return np.sort(keys.astype(np.int64) << 32 | np.arange(len(keys))) & 2**32 - 1
+
+
+def grouped(keys: Array) -> list[Array]:
+    """The positions of each key, ascending by key."""
+    order = stable_order(keys)
+    return np.split(order, np.flatnonzero(np.diff(keys[order])) + 1) if len(keys) else []

@@ -1,0 +1,86 @@
+"""Which constraints are on which variables, for a large instance."""
+
+from collections.abc import Iterator, Sequence
+
+import numpy as np
+
+from imp_cli.algebra.ragged import Array, Ragged, stable_order
+from imp_cli.csp.facts import Fact
+from imp_cli.csp.relations import Scope
+
+
+class Incidence:
+    def __init__(
+        self,
+        size: int,
+        constraints: list[Fact],
+        scopes: Sequence[Scope],
+        earlier: "Incidence | None",
+    ) -> None:
+        """The scopes that an earlier one has turned into arrays are not turned again."""
+        self._logged: Ragged = (
+            earlier._logged.extended(scopes[len(earlier._logged.lengths) :])
+            if earlier
+            else Ragged.of(scopes)
+        )
+        self.constraints = constraints
+        self.facts = np.array(constraints, np.int32)
+        self.scopes = self._logged.take(self.facts)
+        self._size = size
+
+    def maybe_sharing(self) -> list[int]:
+        """The places of all constraints that share their scope with another, and perhaps more."""
+        scrambled = self.scopes.flat.astype(np.uint64) * np.uint64(0x9E3779B97F4A7C15)
+        totals = np.cumsum(np.insert(scrambled ^ scrambled >> np.uint64(29), 0, 0))
+        hashes = totals[self.scopes.starts + self.scopes.lengths] - totals[self.scopes.starts]
+        ordered = np.sort(hashes)
+        found: list[int] = np.flatnonzero(
+            np.isin(hashes, ordered[1:][np.diff(ordered) == 0])
+        ).tolist()
+        return found
+
+    def variables(self) -> list[int]:
+        found: list[int] = np.flatnonzero(np.bincount(self.scopes.flat)).tolist()
+        return found
+
+    def parts(self) -> Iterator[tuple[list[int], list[Fact]]]:
+        """The variables and constraints of each connected part, by their first constraints."""
+        scopes = self.scopes
+        firsts = scopes.flat[scopes.starts]
+        root = _roots(self._size, np.repeat(firsts, scopes.lengths), scopes.flat)
+        label = np.full(self._size, len(firsts))
+        np.minimum.at(label, root[firsts], np.arange(len(firsts)))
+        label = label[root]
+        used = np.flatnonzero(label < len(firsts))
+        return zip(_split(used, label[used]), _split(self.facts, label[firsts]))
+
+
+class Occurrences:
+    """For each variable, the constraints on it. A list is made only when it is asked for."""
+
+    def __init__(self, size: int, incidence: Incidence) -> None:
+        flat, rows = incidence.scopes.flat, incidence.scopes.row_numbers
+        self._facts = memoryview(incidence.facts[rows[stable_order(flat)]])
+        self._starts = memoryview(np.cumsum(np.bincount(flat + 1, minlength=size + 1)))
+
+    def __getitem__(self, variable: int) -> list[Fact]:
+        return self._facts[self._starts[variable] : self._starts[variable + 1]].tolist()
+
+
+def _roots(size: int, one: Array, other: Array) -> Array:
+    """The least node that edges connect each to. Trees are hooked together, and then flattened."""
+    root = np.arange(size, dtype=np.int32)
+    while (is_open := one != other).any():
+        one, other = one[is_open], other[is_open]
+        np.minimum.at(root, np.maximum(one, other), np.minimum(one, other))
+        while ((higher := root[root]) != root).any():
+            root = higher
+        one, other = root[one], root[other]
+    return root
+
+
+def _split(items: Array, labels: Array) -> list[list[int]]:
+    order = stable_order(labels)
+    ends = [*(np.flatnonzero(np.diff(labels[order])) + 1).tolist(), len(order)]
+    ordered = items[order].tolist()
+    return [ordered[start:end] for start, end in zip([0, *ends], ends)]

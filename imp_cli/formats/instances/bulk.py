@@ -1,0 +1,126 @@
+"""Long lists of Boolean clauses, or of parity equations, read with NumPy.
+
+A function here gives None at anything unusual, and the reader then goes entry by entry.
+"""
+
+import re
+from collections.abc import Sequence
+from itertools import chain, repeat
+from operator import itemgetter
+from typing import Any
+
+import numpy as np
+
+from imp_cli.algebra.ragged import Array, Ragged, grouped
+from imp_cli.csp.relations import Relation, Scope
+from imp_cli.formats.instances.builder import ConstraintBuilder
+from imp_cli.formats.polynomials.names import Names, Numbered
+
+Constraints = tuple[list[Scope], list[Relation]]
+
+_LONGEST = 30
+_PIECE = 1 << 16
+
+
+def from_mappings(
+    entries: list[Any], names: Names, builder: ConstraintBuilder
+) -> Constraints | None:
+    """For entries that are all `{clause: …}`, or all `{xor: …, equals: …}`. It empties the list."""
+    if set(map(type, entries)) != {dict} or len(sizes := set(map(len, entries))) > 1:
+        return None
+    is_parity = sizes == {2}
+    try:
+        lists = list(map(itemgetter("xor" if is_parity else "clause"), entries))
+        if max(sizes) > 2 or set(map(type, lists)) != {list}:
+            return None
+        written = map(itemgetter("equals"), entries)
+        bits = (
+            np.fromiter(map({"0": 0, "1": 1}.__getitem__, written), np.int32) if is_parity else None
+        )
+        pieces = [_literals(lists[i : i + _PIECE], names) for i in range(0, len(lists), _PIECE)]
+    except (KeyError, TypeError):
+        return None
+    lengths = np.fromiter(map(len, lists), np.int32, len(lists))
+    if not _are_short(lengths):
+        return None
+    # The entries take more memory than all that follows.
+    entries.clear()
+    lists.clear()
+    return _constraints(Ragged(np.concatenate(pieces), lengths), bits, builder)
+
+
+def _literals(lists: Sequence[list[str]], names: Names) -> Array:
+    words = list(chain.from_iterable(lists))
+    if isinstance(names.variables, Numbered):
+        text = " " + " ".join(words)
+        is_plain = not re.search(r" (?!-?x[1-9][0-9]{0,8}(?![^ ]))", text)
+        numbers = np.fromstring(text.replace("x", ""), np.int32, sep=" ") if is_plain else ()
+        if len(numbers) != len(words) or np.abs(numbers).max(initial=0) > len(names.variables):
+            raise KeyError
+        return _codes(np.asarray(numbers, np.int32))
+    bare = list(map(str.removeprefix, words, repeat("-")))
+    variables = np.fromiter(map(names.index.__getitem__, bare), np.int32, len(bare))
+    return 2 * variables + (_lengths(bare) == _lengths(words))
+
+
+def _are_short(lengths: Array) -> bool:
+    return bool(0 < lengths.min() <= lengths.max() <= _LONGEST)
+
+
+def _codes(signed: Array) -> Array:
+    return 2 * abs(signed) - 1 - (signed < 0)
+
+
+def _lengths(words: list[str]) -> Array:
+    return np.fromiter(map(len, words), np.int32, len(words))
+
+
+def from_dimacs(
+    body: str, variables: int, clauses: int, builder: ConstraintBuilder
+) -> Constraints | None:
+    """For a body that has just what its header counts: only clauses, or only `x` lines."""
+    if "0" not in body or re.search(
+        r"\n(?! *(?:(?:x *)?(?:-?[1-9][0-9]{0,8} +)+0 *)?(?![^\n]))", "\n" + body
+    ):
+        return None
+    numbers = np.fromstring(body.replace("x", " "), np.int32, sep=" ")
+    ends, literals = np.flatnonzero(numbers == 0), numbers[numbers != 0]
+    if (
+        not 0 < len(ends) == clauses
+        or abs(literals).max() > variables
+        or 0 < body.count("x") < clauses
+    ):
+        return None
+    codes = Ragged(_codes(literals), np.diff(ends, prepend=-1) - 1)
+    if not _are_short(codes.lengths):
+        return None
+    return _constraints(codes, np.ones(clauses, np.int32) if "x" in body else None, builder)
+
+
+def _constraints(literals: Ragged, bits: Array | None, builder: ConstraintBuilder) -> Constraints:
+    """Literals are numbered as in the builder, which makes one relation for each pattern of
+    signs."""
+    count = len(literals.lengths)
+    scopes, relations = np.empty(count, object), np.empty(count, object)
+
+    def build(row: int) -> tuple[Scope, Relation]:
+        own = literals.flat[literals.starts[row] :][: literals.lengths[row]].tolist()
+        return builder.clause(own) if bits is None else builder.parity(own, int(bits[row]))
+
+    for rows in grouped(literals.lengths):
+        length = literals.lengths[rows[0]]
+        block = np.sort(literals.block(rows, length))
+        repeats = (np.diff(block >> 1) == 0).any(axis=1)
+        for row in rows[repeats].tolist():
+            scopes[row], relations[row] = build(row)
+        rows, block = rows[~repeats], block[~repeats]
+        scopes[rows] = np.fromiter(zip(*(block >> 1).T.tolist()), object, len(rows))
+        signs = block & 1
+        patterns = (
+            signs @ (1 << np.arange(length))
+            if bits is None
+            else (signs.sum(axis=1) + bits[rows]) & 1
+        )
+        for alike in grouped(patterns):
+            relations[rows[alike]] = np.fromiter([build(rows[alike[0]])[1]], object, 1)
+    return scopes.tolist(), relations.tolist()
