@@ -16,7 +16,8 @@ def _macaulay2(graph: Graph) -> str:
     ideal += [f"x{i}*x{j}" for i, j in graph.edges]
     return f"""needsPackage "SumsOfSquares";
 R = QQ[{", ".join(f"x{i}" for i in range(1, graph.size + 1))}];
-print first lowerBound(-({graph.objective}), matrix{{{{{", ".join(ideal)}}}}}, 2, RoundTol => 3);
+f = {graph.objective};
+print toString first lowerBound(-f, matrix{{{{{", ".join(ideal)}}}}}, 2, RoundTol => 3);
 """
 
 
@@ -53,6 +54,6 @@ def sdplib(repeats: int) -> None:
             answer = (
                 (OUT / "output").read_text().split()[-1:] if not exact.status else ["no answer"]
             )
-            cells[2] = f"{exact.seconds:.1f} ({exact.seconds / ours:.0f}×), gives {answer[0][:20]}"
+            cells[2] = f"{exact.seconds:.1f} ({exact.seconds / ours:.0f}×), gives {answer[0][:30]}"
         over = f"{float(excess(name, found['relaxation'])):.1e}"
         row(name, f"{found['value']}, {found['bound']}", over, f"{ours:.2f}", *cells)

@@ -145,6 +145,7 @@ class _PrimePowerSystem:
     def _eliminate(self, rows_with: dict[int, set[int]], level: int, prime: int) -> None:
         """The variable in the fewest rows goes first, so a sparse system hardly fills in."""
         rows = self._rows
+        self._peel(rows_with, level, prime)
         queue = [(len(indices), variable) for variable, indices in rows_with.items() if indices]
         heapify(queue)
         while queue:
@@ -167,6 +168,18 @@ class _PrimePowerSystem:
             for other in rows[index]:
                 if rows_with[other]:
                     heappush(queue, (len(rows_with[other]), other))
+
+    def _peel(self, rows_with: dict[int, set[int]], level: int, prime: int) -> None:
+        """A variable in a single row needs no elimination, and so no queue by length."""
+        lonely = [variable for variable, indices in rows_with.items() if len(indices) == 1]
+        for variable in lonely:
+            for index in tuple(rows_with[variable]):
+                if (row := self._rows[index])[variable] // level % prime:
+                    self._pivots.append((variable, index, level))
+                    for other in row:
+                        (indices := rows_with[other]).remove(index)
+                        if len(indices) == 1:
+                            lonely.append(other)
 
     def _add(self, source: int, factor: int, target: int, rows_with: dict[int, set[int]]) -> None:
         row, modulus = self._rows[target], self._modulus

@@ -10,6 +10,7 @@ are *formulas*, which stay as they are written, at any width.
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from functools import lru_cache
+from operator import attrgetter
 from typing import NamedTuple
 
 from imp_cli.algebra.polynomial import Monomial, Polynomial, Rational
@@ -62,6 +63,9 @@ class Parity(NamedTuple):
         return sum(marked == value for marked, value in zip(self.marked, row)) % 2 == self.bit
 
 
+_FIELDS = attrgetter("terms", "operator", "modulus", "arity", "domain")
+
+
 class Comparison:
     """A polynomial in the positions and their atoms, against 0, perhaps modulo a number."""
 
@@ -86,9 +90,7 @@ class Comparison:
         return self._hash
 
     def __eq__(self, other: object) -> bool:
-        return isinstance(other, Comparison) and all(
-            getattr(self, name) == getattr(other, name) for name in self.__slots__
-        )
+        return isinstance(other, Comparison) and _FIELDS(self) == _FIELDS(other)
 
     def __repr__(self) -> str:
         return f"Comparison({dict(self.terms)} {self.operator} 0 mod {self.modulus})"

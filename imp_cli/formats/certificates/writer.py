@@ -73,10 +73,8 @@ class CertificateWriter:
 
     def _write_witness_keys(self, dump: Callable[[Any], str]) -> tuple[list[str], list[str]]:
         names = self._instance.variables
-        keys = [
-            f"{name}: " for name in (as_keys(names) if dump is flow else map(json_string, names))
-        ]
-        return keys, list(map(dump, self._claims.data))
+        keys = as_keys(names) if dump is flow else list(map(json_string, names))
+        return keys, [f": {dump(value)}" for value in self._claims.data]
 
     def _write_witness_piece(self, dump: Callable[[Any], str], start: int, values: Row) -> str:
         keys, texts = self._witness_keys(dump)

@@ -2,7 +2,7 @@
 
 import json
 import re
-from collections.abc import Iterable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from fractions import Fraction
 from functools import lru_cache
 from json.encoder import encode_basestring
@@ -55,12 +55,12 @@ def _yaml_lines(mapping: Mapping[str, Any]) -> Iterator[str]:
             yield f"{key}: {value.text if isinstance(value, Written) else flow(value)}\n"
 
 
-def as_keys(names: list[str]) -> Iterable[str]:
+def as_keys(names: list[str]) -> list[str]:
     """Names such as x12 need no quotes, which one match tells of them all."""
     other = re.search(
         r"\n(?![A-Za-z][A-Za-z_]*[0-9][A-Za-z0-9_]*(?![^\n]))", "\n".join(["", *names])
     )
-    return map(_scalar, names) if other else names
+    return list(map(_scalar, names)) if other else names
 
 
 def flow(value: Any) -> str:

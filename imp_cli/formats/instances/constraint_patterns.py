@@ -33,6 +33,8 @@ class ConstraintPatterns:
         self._names = names
         self._builder = builder
         self._known: dict[tuple[object, ...], tuple[list[int], Relation]] = {}
+        # Later tables compare equal relations quickly if they are one object.
+        self._shared: dict[Relation, Relation] = {}
 
     def parse(self, text: str) -> Constraint:
         names, pieces = self._names, _WORD.split(text)
@@ -52,7 +54,8 @@ class ConstraintPatterns:
                 map(names.variable if names.is_open else names.index.__getitem__, words)
             )
             if len(set(variables)) == len(variables):
-                return normalised([variables[place] for place in places], relation)
+                scope, relation = normalised([variables[place] for place in places], relation)
+                return scope, self._shared.setdefault(relation, relation)
         constraint = parse_constraint(text, names, self._builder)
         if self._builder.assumed_boolean:
             return constraint

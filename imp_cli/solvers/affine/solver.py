@@ -77,7 +77,11 @@ class AffineSolver(ExpansionSolver):
     def solution(self) -> Assignment | None:
         if self._system.contradiction is not None:
             return None
-        return {x: values_in(self.presolved.masks[x])[self._rank(x)] for x in self.part.variables}
+        masks, first_lane = self.presolved.masks, (1 << self._lanes.width) - 1
+        return {
+            x: values_in(masks[x])[(word & first_lane) % masks[x].bit_count()]
+            for x, word in self._words.items()
+        }
 
     def refute(self) -> Fact:
         assert self._system.contradiction is not None
