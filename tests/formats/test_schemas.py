@@ -41,3 +41,11 @@ def test_stored_files_still_open(imp, path):
             proof = instance.with_name(f"{instance.stem}.{case['expect']}.proof.{suffix}")
             done = imp("verify", instance, proof, "-e", case["polynomial"])
             assert done.out.startswith(f"valid: {case['expect']}:")
+
+
+def test_stored_bounds_and_proofs_from_the_input_still_open(imp):
+    folder = ROOT / "tests" / "stored" / "2"
+    assert imp("batch", folder / "bounds.yaml").status == 0
+    for name, verdict in (("bound", "bound"), ("input", "member")):
+        done = imp("verify", folder / "pentagon.yaml", folder / f"pentagon.{name}.yaml")
+        assert done.out.startswith(f"valid: {verdict}:")

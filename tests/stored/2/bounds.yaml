@@ -1,0 +1,1 @@
+- {instance: pentagon.yaml, polynomial: "x1 + ... + x5", at-most: 2, degree: 2}
