@@ -10,6 +10,7 @@ import subprocess
 import sys
 import textwrap
 import time
+from functools import partial
 
 import pytest
 import yaml
@@ -199,7 +200,9 @@ def test_output_keeps_a_link_and_the_mode(imp, file):
 def test_a_run_killed_while_it_writes_leaves_the_old_file_whole(file, sent, status):
     instance = file("chain.json", json.dumps(workload("implication-chain", 5000).document))
     old = file("out/basis.txt", "precious")
-    with subprocess.Popen([*IMP, "basis", instance, "-o", old]) as child:
+    # Under nohup the child would inherit an ignored SIGHUP.
+    heed_hangups = partial(signal.signal, signal.SIGHUP, signal.SIG_DFL)
+    with subprocess.Popen([*IMP, "basis", instance, "-o", old], preexec_fn=heed_hangups) as child:
         while child.poll() is None and not any(
             p.stat().st_size > 100 for p in old.parent.iterdir()
         ):
