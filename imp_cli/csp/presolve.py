@@ -75,6 +75,11 @@ class Presolved:
         known = self._domain_facts
         return [known[x] for x in variables if x in known] if known else []
 
+    def domain_facts_for(self, premises: Iterable[Fact], more: Iterable[int] = ()) -> list[Fact]:
+        """The same for all variables of these facts, and some more."""
+        involved = {x for fact in premises for x in self.facts.scopes[fact]}.union(more)
+        return self.domain_facts(sorted(involved))
+
     def _intersect(self) -> list[Fact]:
         """Replace the constraints that share a scope by one. Returns the new ones."""
         scopes, relations = self.facts.scopes, self.facts.relations

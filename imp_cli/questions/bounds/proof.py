@@ -37,11 +37,8 @@ def proved_bound(relaxation: Relaxation, f: Polynomial, proposal: "Proposal | No
     presolved, domain = relaxation.ideal.presolved, relaxation.ideal.instance.domain
     arithmetic = Combination(presolved.masks.__getitem__, domain, Budget.unlimited())
     weight, roots, weighted = proposal or (1, [], [])
-    squares, left, on_domain = (
-        [(weight, root) for root in roots],
-        dict(f),
-        dict[tuple[int, ...], Rational](),
-    )
+    squares, left = [(weight, root) for root in roots], dict(f)
+    on_domain: Polynomial = {}
     add_multiple(left, arithmetic.sum_of(squares), -1)
     multipliers: dict[int, tuple[Polynomial, Fact]] = {}
     for factor, inequality in weighted:
@@ -55,17 +52,14 @@ def proved_bound(relaxation: Relaxation, f: Polynomial, proposal: "Proposal | No
     residual, equations = relaxation.reduction(left)
     # These have one variable each, so the residual's own bound accounts for them.
     add_multiple(residual, on_domain)
-    kept = [(h, fact) for h, fact in multipliers.values()] + [(h, log()) for h, log in equations]
+    kept = [*multipliers.values(), *((h, log()) for h, log in equations)]
     least = _budgeted(relaxation, residual).least(residual)
     least = _shortened(least) if roots else least
     claim = dict(f)
     add_multiple(claim, constant(-least))
-    reasons = presolved.domain_facts(
-        sorted(
-            {*relaxation.variables, *(x for _, fact in kept for x in presolved.facts.scopes[fact])}
-        )
-    )
-    step = Step(COMBINE, reasons + [fact for _, fact in kept], [h for h, _ in kept], squares)
+    premises = [fact for _, fact in kept]
+    reasons = presolved.domain_facts_for(premises, relaxation.variables)
+    step = Step(COMBINE, reasons + premises, [h for h, _ in kept], squares)
     return Proved(least, presolved.facts.add(compared(claim, NONNEGATIVE, domain), step))
 
 

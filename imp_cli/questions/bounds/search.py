@@ -118,15 +118,18 @@ class _Search:
         # The exact work grows with the matrix, as filling it does.
         reserve = (time.monotonic() - start) * _PROOF_OVER_FILLING
         end = inf if deadline is None else min(start + (seconds or 0), deadline - reserve)
+        is_proved = False
         for _ in range(_MOST_ROUNDS):
             program.advance()
             if program.is_done or time.monotonic() > end:
                 break
             if self._is_settled(program.estimate) and self._is_settled(self._prove(program)):
+                is_proved = True
                 break
             near = float(max(-1e300, min(program.estimate * self._sign, 1e300)))
             phases.begin(f"solving a semidefinite program of {size:,} rows, now at {near:.8g}")
-        self._prove(program)
+        if not is_proved:
+            self._prove(program)
         if deadline is not None:
             yield self._certificate()
         if program.moments is not None and self._best is not None:

@@ -97,10 +97,7 @@ class ImplicationGraph:
         scopes, relations = presolved.facts.scopes, presolved.facts.relations
         first, following, target, reason = [0] * self.literal_count, [0], [0], [0]
         known: dict[tuple[Relation, Masks], list[Implication]] = {}
-        offset_of = dict(
-            zip(part.variables, range(-self._least, len(first), self.width))
-        ).__getitem__
-        mask_of = self._masks.__getitem__
+        mask_of, place, width, least = self._masks.__getitem__, self._place, self.width, self._least
         for fact in part.constraints:
             scope = scopes[fact]
             key = relations[fact], tuple(map(mask_of, scope))
@@ -116,7 +113,7 @@ class ImplicationGraph:
                 found = implications(*key)
                 assert not isinstance(found, Violation)
                 edges = known[key] = found
-            offsets = list(map(offset_of, scope))
+            offsets = [place[x] * width - least for x in scope]
             for i, a, j, b in edges:
                 source = offsets[i] + a
                 following.append(first[source])

@@ -80,8 +80,7 @@ class Context:
 
     def by_cases(self, scope: Scope, premises: list[Fact]) -> Step:
         """With the values that presolve has left to the scope and to the premises' variables."""
-        involved = {x for fact in premises for x in self.facts.scopes[fact]}.union(scope)
-        return Step(CASES, self.presolved.domain_facts(sorted(involved)) + premises)
+        return Step(CASES, self.presolved.domain_facts_for(premises, scope) + premises)
 
     def add_product(self, total: Polynomial, left: Polynomial, right: Polynomial) -> None:
         """Modulo the domain polynomials."""

@@ -96,8 +96,7 @@ class Lemmas:
                 return source
         if index not in self._of_clauses:
             premises = [] if source is None else [source] if isinstance(source, int) else source()
-            involved = {x for fact in premises for x in self._facts.scopes[fact]}.union(scope)
-            reasons = cnf.presolved.domain_facts(sorted(involved))
+            reasons = cnf.presolved.domain_facts_for(premises, scope)
             self._of_clauses[index] = self._facts.add(claim, Step(CASES, reasons + premises))
         return self._of_clauses[index]
 

@@ -58,9 +58,7 @@ def by_counting(context: Context, rows: Rows, goal: Polynomial, budget: Budget) 
 
     def justify() -> Step:
         claims = (compared(side, NONNEGATIVE, context.domain) for side, _ in sides)
-        halves = [
-            _logged(context, rows, claim, proof or []) for claim, proof in zip(claims, proofs)
-        ]
+        halves = [_logged(context, claim, proof or []) for claim, proof in zip(claims, proofs)]
         return Step(
             COMBINE,
             [context.facts.add(compared(goal, ZERO, context.domain), Step(SQUEEZE, halves))],
@@ -77,7 +75,7 @@ def refutation_by_counting(
         return None
     proposal = in_child(lambda: duals(_plain(system), None, budget.left // 20))
     proof = _exact(constant(-1), system, proposal)
-    return None if proof is None else partial(_logged, context, rows, ((), FALSE), proof)
+    return None if proof is None else partial(_logged, context, ((), FALSE), proof)
 
 
 def refutation_by_congruences(
@@ -99,7 +97,7 @@ def refutation_by_congruences(
     def refute() -> Fact:
         absurd = constant(sum(c * offsets[i] for i, c in multipliers.items()) % _MODULUS)
         weighted = [(equations[i], c * scales[i]) for i, c in sorted(multipliers.items()) if c]
-        lemma = _logged(context, rows, compared(absurd, ZERO, context.domain, _MODULUS), weighted)
+        lemma = _logged(context, compared(absurd, ZERO, context.domain, _MODULUS), weighted)
         return context.facts.derive((), FALSE, CASES, [lemma])
 
     return refute
@@ -146,9 +144,12 @@ def _exact(
     return None
 
 
-def _logged(context: Context, rows: Rows, claim: Constraint, weighted: Weighted) -> Fact:
+def _logged(context: Context, claim: Constraint, weighted: Weighted) -> Fact:
     premises = [row.fact() for row, _ in weighted]
     multipliers = [constant(multiplier) for _, multiplier in weighted]
     return context.facts.add(
-        claim, Step(COMBINE, rows.reasons(premises, *claim[0]) + premises, multipliers)
+        claim,
+        Step(
+            COMBINE, context.presolved.domain_facts_for(premises, claim[0]) + premises, multipliers
+        ),
     )

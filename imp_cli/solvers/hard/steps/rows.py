@@ -231,8 +231,3 @@ class Rows:
             )
 
         return Row({m: -c for m, c in at_most.form.items()}, True, equation)
-
-    def reasons(self, facts: Sequence[Fact], *more: int) -> list[Fact]:
-        """The values that presolve has left to these facts' variables."""
-        involved = {x for fact in facts for x in self._facts.scopes[fact]}.union(more)
-        return self._context.presolved.domain_facts(sorted(involved))

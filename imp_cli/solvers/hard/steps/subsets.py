@@ -77,7 +77,9 @@ class Subsets:
             if is_equation and len(odd) > 1 and is_two_valued:
                 scope, marked = zip(*odd)
                 premises = [derive()]
-                step = Step(COMBINE, self._rows.reasons(premises) + premises, [{(): scale}])
+                step = Step(
+                    COMBINE, context.presolved.domain_facts_for(premises) + premises, [{(): scale}]
+                )
                 yield context.facts.add(
                     (scope, Parity(marked, int(form.get((), 0) * scale % 2))), step
                 )
