@@ -66,3 +66,14 @@ def wide(monkeypatch):
     forget()
     yield
     forget()
+
+
+@pytest.fixture
+def in_bulk(monkeypatch):
+    """Gives a switch after which small inputs take the paths of large ones."""
+
+    def switch():
+        monkeypatch.setattr("imp_cli.limits.BULK", 1)
+        monkeypatch.setattr("imp_cli.formats.documents.json_reader._LONG", 0)
+
+    return switch

@@ -11,10 +11,12 @@ import traceback
 import warnings
 from functools import cache
 from random import Random
+from unittest.mock import patch
 
-from imp_cli import InputError, InvalidCertificateError, UndecidedError
+from imp_cli import ImpError, InputError, InvalidCertificateError, UndecidedError, limits
 from imp_cli.algebra.orders import GRLEX
 from imp_cli.api.session import Session
+from imp_cli.formats.documents import json_reader
 from imp_cli.formats.files.source import Source
 from imp_cli.limits import Limits
 from imp_cli.questions.classification import classify
@@ -189,6 +191,70 @@ def certificate(rng):
     helpers.verify(loaded, text)
 
 
+def plain_sum(rng):
+    factors = [f"x{i}{power}" for i in range(1, 7) for power in ("", "", "^2")]
+    terms = (
+        rng.choice([" + ", " - "])
+        + rng.choice(["", "", "3*", "1/2*", "4/2*", "10*", "0*"])
+        + "*".join(rng.choices(factors, k=rng.randint(1, 3)))
+        for _ in range(8)
+    )
+    return "".join(terms)[3:]
+
+
+def table_entries(rng):
+    """Relations, and constraints that all name one or all spell one out."""
+    relations = {
+        name: [[rng.randrange(3) for _ in range(arity)] for _ in range(rng.randint(1, 5))]
+        for name, arity in zip("RSTU", (1, 2, 2, 3))
+    }
+    is_named = rng.random() < 0.5
+    return relations, [
+        {"scope": [f"x{rng.randint(1, 6)}" for _ in relations[name][0]]}
+        | ({"relation": name} if is_named else {"tuples": relations[name]})
+        for name in rng.choices("RSTU", k=6)
+    ]
+
+
+def outcome(read):
+    try:
+        return read()
+    except (ImpError, Warning) as error:
+        return str(error)
+
+
+def bulk(rng):
+    """The paths for large inputs must read what the usual ones do."""
+    relations, entries = table_entries(rng)
+    if rng.random() < 0.5:
+        lists = [[rng.choice(["", "-"]) + x for x in entry["scope"]] for entry in entries]
+        form = rng.choice([lambda own: {"clause": own}, lambda own: {"xor": own, "equals": 1}])
+        relations, entries = {}, list(map(form, lists))
+    names = rng.choice([6, [f"x{i}" for i in range(1, 7)]])
+    document = {
+        "domain": [0, 1, 2][: 2 + bool(relations)],
+        "variables": names,
+        "relations": relations,
+    }
+    texts = [document | {"constraints": entries}, plain_sum(rng)]
+    if rng.random() < 0.5:
+        texts[1] = mutated(texts[1], rng)
+    elif rng.random() < 0.7:
+        texts[0]["constraints"] = mutated_data(entries, rng)
+    else:
+        texts = [mutated("p cnf 6 3\n1 -2 0\n2 3 -6 0\n-4 5 0\n", rng), "x1"]
+    yield texts
+
+    def read():
+        loaded = helpers.session(texts[0], **LIMITS)
+        return loaded.instance[:4], helpers.read(loaded, texts[1])
+
+    usual = outcome(read)
+    with patch.object(limits, "BULK", 1), patch.object(json_reader, "_LONG", 0):
+        assert outcome(read) == usual
+    read()
+
+
 TARGETS = {
     target.__name__: target
     for target in (
@@ -197,6 +263,7 @@ TARGETS = {
         instance,
         certificate,
         aig,
+        bulk,
         _reading(DIMACS, "cnf"),
         _reading([samples.OPB], "opb"),
         _reading([samples.AAG], "aag"),

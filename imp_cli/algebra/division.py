@@ -1,7 +1,8 @@
 """Division by a Gröbner basis whose elements are produced on demand."""
 
-from collections.abc import Callable
-from heapq import heapify, heappop, heappush
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from heapq import heappop, heappush
 from typing import Generic, NamedTuple, Protocol, TypeVar
 
 from imp_cli.algebra.orders import Order
@@ -32,11 +33,57 @@ class Division(NamedTuple, Generic[D]):
         """Followed by a division of the remainder. No divisor is listed twice."""
         if not later.terms:
             return Division(self.terms, later.remainder)
-        merged: dict[object, tuple[Polynomial, D]] = {}
-        for quotient, divisor in (*self.terms, *later.terms):
-            key = frozenset(divisor.polynomial.items())
-            add_multiple(merged.setdefault(key, ({}, divisor))[0], quotient)
-        return Division([term for term in merged.values() if term[0]], later.remainder)
+        merged = list(self.terms)
+        places: dict[Monomial, list[int]] = {divisor.lead: [] for _, divisor in later.terms}
+        for place, (_, divisor) in enumerate(merged):
+            if divisor.lead in places:
+                places[divisor.lead].append(place)
+        for quotient, divisor in later.terms:
+            for place in places[divisor.lead]:
+                earlier, same = merged[place]
+                if same.polynomial == divisor.polynomial:
+                    merged[place] = total, _ = dict(earlier), same
+                    add_multiple(total, quotient)
+                    break
+            else:
+                places[divisor.lead].append(len(merged))
+                merged.append((quotient, divisor))
+        return Division([term for term in merged if term[0]], later.remainder)
+
+
+class _Agenda:
+    """Gives the monomials of a polynomial greatest first, while lesser ones are added to it.
+
+    A degree is sorted only when its turn comes, and by then most of its terms may have cancelled.
+    """
+
+    def __init__(self, polynomial: Polynomial, order: Order) -> None:
+        self._polynomial = polynomial
+        self._key = order.among_equals
+        self._grade: Callable[[Monomial], int] = len if order.graded else lambda _: 0
+        self._waiting: dict[int, list[Monomial]] = defaultdict(list)
+        self._current = -1
+        self._late: list[tuple[tuple[int, ...], Monomial]] = []
+        for monomial in polynomial:
+            self._waiting[self._grade(monomial)].append(monomial)
+
+    def add(self, monomial: Monomial) -> None:
+        if (grade := self._grade(monomial)) == self._current:
+            heappush(self._late, (self._key(monomial), monomial))
+        else:
+            self._waiting[grade].append(monomial)
+
+    def __iter__(self) -> Iterator[Monomial]:
+        late, key = self._late, self._key
+        while self._waiting:
+            self._current = max(self._waiting)
+            left = filter(self._polynomial.__contains__, self._waiting.pop(self._current))
+            for monomial in sorted(left, key=key):
+                while late and late[0][0] < key(monomial):
+                    yield heappop(late)[1]
+                yield monomial
+            while late:
+                yield heappop(late)[1]
 
 
 def divide(
@@ -49,34 +96,35 @@ def divide(
 
     `find_divisor` gives a basis element whose lead divides the monomial, the same for each lead.
     """
-    descending = order.descending
     pending = dict(dividend)
-    queue = [(descending(monomial), monomial) for monomial in pending]
-    heapify(queue)
+    agenda = _Agenda(pending, order)
     terms: dict[Monomial, tuple[Polynomial, D]] = {}
     remainder: Polynomial = {}
-    while queue:
-        monomial = heappop(queue)[1]
-        coefficient = pending.pop(monomial)
+    for monomial in agenda:
+        coefficient = pending.pop(monomial, 0)
         if not coefficient:
             continue
         divisor = find_divisor(monomial)
         if divisor is None:
             remainder[monomial] = coefficient
             continue
-        lead = divisor.lead
-        budget.spend(len(divisor.polynomial) * (1 + len(monomial) // 16))
-        cofactor = quotient_of(monomial, lead)
+        lead, polynomial = divisor.lead, divisor.polynomial
+        budget.spend(len(polynomial) * (1 + len(monomial) // 16))
+        cofactor = quotient_of(monomial, lead) if len(lead) < len(monomial) else ()
         terms.setdefault(lead, ({}, divisor))[0][cofactor] = coefficient
-        for tail, tail_coefficient in divisor.polynomial.items():
+        coefficient = -coefficient
+        for tail, own in polynomial.items():
             if tail == lead:
                 continue
             shifted = tuple(sorted(tail + cofactor)) if cofactor else tail
-            if shifted in pending:
-                pending[shifted] -= times(coefficient, tail_coefficient)
+            change = coefficient * own if type(own) is int else times(coefficient, own)
+            if (before := pending.get(shifted)) is None:
+                pending[shifted] = change
+                agenda.add(shifted)
+            elif after := before + change:
+                pending[shifted] = after
             else:
-                pending[shifted] = times(-coefficient, tail_coefficient)
-                heappush(queue, (descending(shifted), shifted))
+                del pending[shifted]
     return Division(list(terms.values()), remainder)
 
 

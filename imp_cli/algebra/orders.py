@@ -1,7 +1,7 @@
 """Monomial orders. The variable with index 0 is the greatest."""
 
-from collections.abc import Callable
-from operator import neg
+from collections.abc import Callable, Iterable
+from operator import itemgetter, neg
 from sys import maxsize
 from typing import NamedTuple
 
@@ -11,23 +11,52 @@ SortKey = Callable[[Monomial], tuple[int, ...]]
 
 
 class Order(NamedTuple):
-    """A monomial order, as one sort key for each direction, since a heap yields only the least."""
+    """A monomial order, as one sort key for each direction, since a heap yields only the least.
+
+    `among_equals` is a cheaper `descending`, for monomials of one degree if the order is graded.
+    """
 
     name: str
     graded: bool
     ascending: SortKey
     descending: SortKey
+    among_equals: SortKey
+
+    def greatest_first(self, monomials: Iterable[Monomial]) -> list[Monomial]:
+        ordered = sorted(monomials, key=self.among_equals)
+        if self.graded:
+            ordered.sort(key=len, reverse=True)
+        return ordered
 
     def lead(self, polynomial: Polynomial) -> Monomial:
         if len(polynomial) == 1:
-            return next(iter(polynomial))
+            (only,) = polynomial
+            return only
+        if self.graded:
+            return max(sorted(polynomial, key=self.among_equals), key=len)
         return min(polynomial, key=self.descending)
 
 
-GRLEX = Order("grlex", True, lambda m: (len(m), *map(neg, m)), lambda m: (-len(m), *m))
-GREVLEX = Order(
-    "grevlex", True, lambda m: (len(m), *map(neg, m[::-1])), lambda m: (-len(m), *m[::-1])
+def _lex_descending(monomial: Monomial) -> tuple[int, ...]:
+    return (*monomial, maxsize)
+
+
+_REVERSED = itemgetter(slice(None, None, -1))
+
+GRLEX = Order(
+    "grlex",
+    True,
+    lambda m: (len(m), *map(neg, m)),
+    lambda m: (-len(m), *m),
+    itemgetter(slice(None)),
 )
-LEX = Order("lex", False, lambda m: tuple(map(neg, m)), lambda m: (*m, maxsize))
+GREVLEX = Order(
+    "grevlex",
+    True,
+    lambda m: (len(m), *map(neg, m[::-1])),
+    lambda m: (-len(m), *m[::-1]),
+    _REVERSED,
+)
+LEX = Order("lex", False, lambda m: tuple(map(neg, m)), _lex_descending, _lex_descending)
 
 ORDERS = {order.name: order for order in (GRLEX, GREVLEX, LEX)}

@@ -4,17 +4,26 @@ A monomial is the ascending tuple of its variables' indices, with repeats: x0Â²Â
 A polynomial maps monomials to nonzero coefficients, so the zero polynomial is the empty dict.
 """
 
+from bisect import bisect_left
 from collections.abc import Callable, Iterable, Mapping
 from decimal import Decimal
 from fractions import Fraction
+from itertools import chain, repeat
 from math import lcm
+from operator import itemgetter, methodcaller, mul
 from typing import NamedTuple, TypeVar
 
 Rational = int | Fraction
 Monomial = tuple[int, ...]
 Polynomial = dict[Monomial, Rational]
+# The degrees of the terms; the places of all their factors among the variables; the coefficients.
+Nameless = tuple[tuple[int, ...], tuple[int, ...], tuple[tuple[int, int], ...]]
 
 Owner = TypeVar("Owner")
+
+# A pair of ints is much quicker to hash than a Fraction.
+_AS_RATIO = methodcaller("as_integer_ratio")
+_NONE: frozenset[int] = frozenset()
 
 
 class Factored(NamedTuple):
@@ -33,8 +42,10 @@ def ratio(numerator: Rational, denominator: Rational) -> Rational:
 
 def times(one: Rational, other: Rational) -> Rational:
     """The product, as an int where a whole number cancels a denominator."""
-    if type(one) is int and type(other) is not int and not one % other.denominator:
-        return one // other.denominator * other.numerator
+    if type(one) is int and type(other) is not int:
+        numerator, denominator = other.as_integer_ratio()
+        if not one % denominator:
+            return one // denominator * numerator
     return one * other
 
 
@@ -69,10 +80,14 @@ def add_multiple(total: Polynomial, addend: Polynomial, factor: Rational = 1) ->
 
 
 def add_product(total: Polynomial, left: Polynomial, right: Polynomial) -> None:
-    for first, first_coefficient in left.items():
-        for second, coefficient in right.items():
+    for first, one in left.items():
+        for second, other in right.items():
             monomial = tuple(sorted(first + second)) if first and second else first or second
-            add_term(total, monomial, times(first_coefficient, coefficient))
+            coefficient = one * other if type(other) is int else times(one, other)
+            if monomial in total:
+                coefficient += total.pop(monomial)
+            if coefficient:
+                total[monomial] = coefficient
 
 
 def multiply(left: Polynomial, right: Polynomial) -> Polynomial:
@@ -97,6 +112,16 @@ def size_of(polynomial: Polynomial) -> int:
     return len(polynomial) + sum(map(len, polynomial)) // 16
 
 
+def work_of_products(lefts: list[Polynomial], rights: list[Polynomial]) -> int:
+    """The products of terms that multiplying these pairs takes.
+
+    One of high degree counts as several.
+    """
+    if max(map(len, chain(*lefts, *rights)), default=0) < 16:
+        return sum(map(mul, map(len, lefts), map(len, rights)))
+    return sum(max(size_of(h) * len(g), len(h) * size_of(g)) for h, g in zip(lefts, rights))
+
+
 def split_by(monomial: Monomial, owner_of: Callable[[int], Owner]) -> dict[Owner, Monomial]:
     """A monomial as one factor for each owner of its variables."""
     factors: dict[Owner, list[int]] = {}
@@ -105,14 +130,29 @@ def split_by(monomial: Monomial, owner_of: Callable[[int], Owner]) -> dict[Owner
     return {owner: tuple(factor) for owner, factor in factors.items()}
 
 
+def picker(places: Monomial) -> Callable[[Monomial], Monomial]:
+    """Makes a monomial of the variables at these places of a tuple."""
+    if len(places) > 1:
+        return itemgetter(*places)
+    return itemgetter(slice(places[0], places[0] + 1) if places else slice(0))
+
+
 def variables_of(polynomial: Polynomial) -> tuple[int, ...]:
-    return tuple(sorted({variable for monomial in polynomial for variable in monomial}))
+    return tuple(sorted(_NONE.union(*polynomial)))
 
 
 def without_denominators(polynomial: Polynomial) -> Polynomial:
     """A positive multiple with whole coefficients."""
     scale = lcm(*{coefficient.denominator for coefficient in polynomial.values()})
     return {m: c.numerator * (scale // c.denominator) for m, c in polynomial.items()}
+
+
+def without_names(polynomial: Polynomial) -> tuple[tuple[int, ...], Nameless]:
+    """The variables, ascending, and a key for the polynomial that does not name them."""
+    factors = [*chain.from_iterable(polynomial)]
+    variables = (*sorted({*factors}),)
+    places = (*map(bisect_left, repeat(variables), factors),)
+    return variables, ((*map(len, polynomial),), places, (*map(_AS_RATIO, polynomial.values()),))
 
 
 def substitute(polynomial: Polynomial, values: Mapping[int, Rational]) -> Polynomial:

@@ -43,11 +43,41 @@ class Ragged:
 
 
 def stable_order(keys: Array) -> Array:
-    """As a stable argsort of numbers from 0 to 2³¹, but several times quicker."""
-    return np.sort(keys.astype(np.int64) << 32 | np.arange(len(keys))) & 2**32 - 1
+    """A stable argsort of numbers from 0 to 2³¹. NumPy sorts 16 bits at a time by radix."""
+    order = np.argsort(keys.astype(np.uint16), kind="stable")
+    if keys.max(initial=0) >> 16:
+        order = order[np.argsort((keys >> 16).astype(np.uint16)[order], kind="stable")]
+    return order
+
+
+def distinct_pairs(firsts: Array, seconds: Array) -> tuple[Array, Array]:
+    """Pairs of numbers from 0 to 2³¹, ascending and without repeats.
+
+    Long runs are merged quickly.
+    """
+    keys = np.sort(firsts.astype(np.int64) << 32 | seconds, kind="stable")
+    keys = keys[np.diff(keys, prepend=-1) != 0]
+    return (keys >> 32).astype(np.int32), keys.astype(np.int32)
 
 
 def grouped(keys: Array) -> list[Array]:
     """The positions of each key, ascending by key."""
     order = stable_order(keys)
     return np.split(order, np.flatnonzero(np.diff(keys[order])) + 1) if len(keys) else []
+
+
+def least_connected(size: int, one: Array, other: Array) -> Array:
+    """The least node that edges connect each to. Trees are hooked together, and then flattened."""
+    root = np.arange(size, dtype=np.int32)
+    while (is_open := one != other).any():
+        one, other = one[is_open], other[is_open]
+        np.minimum.at(root, np.maximum(one, other), np.minimum(one, other))
+        while ((higher := root[root]) != root).any():
+            root = higher
+        one, other = root[one], root[other]
+    return root
+
+
+def as_tuples(block: Array) -> Array:
+    """The rows of a matrix with at least one column, as an array of tuples."""
+    return np.fromiter(zip(*block.T.tolist()), object, len(block))

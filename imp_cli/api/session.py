@@ -1,7 +1,6 @@
 """One instance, read once and asked many times. The commands and the Python interface share it."""
 
-from collections.abc import Iterator
-from functools import cached_property
+from collections.abc import Callable, Iterator
 from itertools import zip_longest
 from typing import TYPE_CHECKING
 
@@ -32,26 +31,27 @@ class Session:
         self.limits = limits
         self.text = PolynomialWriter(self.instance.variables, order)
         self._solver = solver
-        self._may_merge = True
+        self._ideal: Ideal | None = None
         self._verifier = Verifier(self.instance, limits)
         self.writer = CertificateWriter(self.instance)
 
-    @cached_property
+    @property
     def ideal(self) -> "Ideal":
-        # Imported here, so that a process that only verifies never loads a solver.
-        from imp_cli.questions.ideal import Ideal
-
-        return Ideal(self.instance, self.order, self.limits, self._solver, self._may_merge)
+        self._ideal = self._ideal or self._new_ideal(self.order, may_merge=True)
+        return self._ideal
 
     def ideal_in_parts(self, order: Order) -> "Ideal":
         """For the questions to which the connected parts matter."""
+        if order is not self.order or (self._ideal and self._ideal.is_merged):
+            return self._new_ideal(order, may_merge=False)
+        self._ideal = self._ideal or self._new_ideal(order, may_merge=False)
+        return self._ideal
+
+    def _new_ideal(self, order: Order, may_merge: bool) -> "Ideal":
+        # Imported here, so that a process that only verifies never loads a solver.
         from imp_cli.questions.ideal import Ideal
 
-        if order is self.order and "ideal" not in vars(self):
-            self._may_merge = False
-        if order is self.order and not self.ideal.is_merged:
-            return self.ideal
-        return Ideal(self.instance, order, self.limits, self._solver)
+        return Ideal(self.instance, order, self.limits, self._solver, may_merge)
 
     def polynomials(self, source: Source, each_line: bool = False) -> list[Polynomial]:
         try:
@@ -63,16 +63,26 @@ class Session:
                 ) from None
             raise
 
-    def check(self, f: Polynomial, basis: str = "auto", degree: int | None = None) -> Certificate:
+    def check(
+        self,
+        f: Polynomial,
+        basis: str = "auto",
+        degree: int | None = None,
+        before_verifying: Callable[[Certificate], None] | None = None,
+    ) -> Certificate:
         if basis == INPUT:
             from imp_cli.export.generators import GeneratorMaker
             from imp_cli.questions.nullstellensatz import least_proof
 
             generators = GeneratorMaker(self.instance, self.limits, expand=False)
-            return self._verified(least_proof(self.ideal, f, degree, generators))
-        from imp_cli.questions.membership import certify
+            certificate = least_proof(self.ideal, f, degree, generators)
+        else:
+            from imp_cli.questions.membership import certify
 
-        return self._verified(certify(self.ideal, f, basis))
+            certificate = certify(self.ideal, f, basis)
+        if before_verifying is not None:
+            before_verifying(certificate)
+        return self._verified(certificate)
 
     def objective(self, f: Polynomial | None, sense: str | None) -> tuple[Polynomial, str]:
         """The file's own objective supplies what is not given."""

@@ -1,50 +1,88 @@
 """What `order` and `basis` say about a certificate's polynomials. No verdict rests on this."""
 
-from itertools import groupby
+from collections import Counter
+from collections.abc import Collection, Sequence
+from itertools import chain, groupby
 
 from imp_cli.algebra.polynomial import Monomial, Polynomial, degree
-from imp_cli.certificate.model import INPUT, Certificate, require
+from imp_cli.certificate.model import INPUT, REDUCED, Certificate, Term, require
+from imp_cli.errors import InvalidCertificateError
 from imp_cli.limits import Budget
 
 _STEPS_PER_MONOMIAL = 200
 
 
-def check_division(certificate: Certificate) -> None:
-    """Check what `order` says about the polynomials that are shown."""
-    order, f = certificate.order, certificate.polynomial
+def check_presentation(certificate: Certificate, remainder: Polynomial, budget: Budget) -> None:
+    terms = certificate.terms
     if certificate.basis == INPUT:
-        degrees = [degree(h) + degree(g) for h, g, _ in certificate.terms]
+        degrees = [degree(h) + degree(g) for h, g, _ in terms]
         require(certificate.degree == max(degrees, default=0), "the identity has another degree")
         return
     require(certificate.degree is None, "only a proof from the input states a degree")
-    ceiling = order.descending(order.lead(f)) if f else None
-    seen = set()
+    leads = _checked_leads(certificate)
+    if len(distinct := set(leads)) < len(leads):
+        _check_distinct(terms, leads)
+    if certificate.basis == REDUCED:
+        others = [m for (_, g, _), lead in zip(terms, leads) for m in g if m is not lead]
+        require(
+            len(distinct) == len(leads) and _is_reduced(distinct, {*others, *remainder}, budget),
+            "the basis is not reduced: a leading monomial divides another term",
+        )
+
+
+def _checked_leads(certificate: Certificate) -> list[Monomial]:
+    """Each g is monic, and its product with h does not exceed f."""
+    order, f = certificate.order, certificate.polynomial
+    lead_of, descending = order.lead, order.descending
+    ceiling = descending(lead_of(f)) if f else None
+    leads = []
     for number, (h, g, _) in enumerate(certificate.terms, 1):
-        require(bool(h and g), f"term {number} is 0")
-        lead = order.lead(g)
-        require(g[lead] == 1, f"g of term {number} is not monic in {order.name}")
-        require(frozenset(g.items()) not in seen, f"g of term {number} is listed twice")
-        seen.add(frozenset(g.items()))
-        top = order.descending(tuple(sorted(lead + order.lead(h))))
-        require(ceiling is not None and top >= ceiling, f"h*g of term {number} exceeds f")
+        if not (h and g):
+            raise InvalidCertificateError(f"term {number} is 0")
+        leads.append(lead := lead_of(g))
+        if g[lead] != 1:
+            raise InvalidCertificateError(f"g of term {number} is not monic in {order.name}")
+        top = tuple(sorted(lead + cofactor)) if (cofactor := lead_of(h)) else lead
+        if ceiling is None or descending(top) < ceiling:
+            raise InvalidCertificateError(f"h*g of term {number} exceeds f")
+    return leads
 
 
-def check_reduced(certificate: Certificate, remainder: Polynomial, budget: Budget) -> None:
-    order, elements = certificate.order, [term.g for term in certificate.terms]
-    leads = [order.lead(g) for g in elements]
+def _check_distinct(terms: Sequence[Term], leads: list[Monomial]) -> None:
+    counts, seen = Counter(leads), set()
+    for number, ((_, g, _), lead) in enumerate(zip(terms, leads), 1):
+        if counts[lead] > 1:
+            require(frozenset(g.items()) not in seen, f"g of term {number} is listed twice")
+            seen.add(frozenset(g.items()))
+
+
+def _is_reduced(leads: set[Monomial], others: set[Monomial], budget: Budget) -> bool:
+    """Whether no lead divides another lead, or one of the other monomials."""
+    if not leads.isdisjoint(others):
+        return False
+    # A proper divisor has a lower degree.
+    lowest = min(map(len, leads), default=0)
+    higher = [monomial for monomial in chain(leads, others) if len(monomial) > lowest]
+    return not higher or not _has_proper_divisor(higher, leads, budget)
+
+
+def _has_proper_divisor(
+    monomials: list[Monomial], leads: Collection[Monomial], budget: Budget
+) -> bool:
+    top = max(map(len, monomials))
     # A trie of the leading monomials, whose nodes are numbers; the root is 0.
     children: dict[tuple[int, int], int] = {}
-    ends, known = set(), set(leads)
-    for lead in leads:
+    ends = set()
+    for lead in (lead for lead in leads if len(lead) < top):
         node = 0
         for variable in lead:
             node = children.setdefault((node, variable), len(children) + 1)
         ends.add(node)
 
-    def leads_dividing(monomial: Monomial) -> int:
+    def has_one(monomial: Monomial) -> bool:
         budget.left += _STEPS_PER_MONOMIAL
-        if len(monomial) < 3:
-            return len(known.intersection((monomial, monomial[:1], monomial[1:], ())))
+        if len(monomial) == 2:
+            return monomial[:1] in leads or monomial[1:] in leads or () in leads
         reached = {0}
         for variable, run in groupby(monomial):
             newest = reached
@@ -52,12 +90,6 @@ def check_reduced(certificate: Certificate, remainder: Polynomial, budget: Budge
                 budget.spend(len(newest) // 4)
                 newest = {children.get((node, variable), 0) for node in newest} - {0}
                 reached |= newest
-        return len(reached & ends)
+        return len(reached & ends) > (len(monomial) < top and monomial in leads)
 
-    tails = {monomial for g, lead in zip(elements, leads) for monomial in g if monomial != lead}
-    require(
-        len(ends) == len(leads)
-        and all(leads_dividing(lead) == 1 for lead in leads)
-        and not any(map(leads_dividing, tails.union(remainder))),
-        "the basis is not reduced: a leading monomial divides another term",
-    )
+    return any(map(has_one, monomials))

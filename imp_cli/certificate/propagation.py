@@ -5,7 +5,7 @@ Nothing here is shared with presolve, so that one fault cannot both make a wrong
 
 from collections.abc import Iterable, Sequence
 from functools import lru_cache
-from itertools import product
+from itertools import product, repeat
 from math import prod
 
 from imp_cli.algebra.polynomial import Monomial, Rational
@@ -48,10 +48,26 @@ def propagate(
 
     A formula with more than `most_rows` rows is judged by bounds, and so may remove fewer values.
     """
-    everything, known = (1 << len(domain)) - 1, possible.get
-    remaining = []
+    everything, known, literals = (1 << len(domain)) - 1, possible.get, 0
+    remaining: list[Constraint] = []
     for scope, relation in premises:
-        before = tuple([known(x, everything) for x in scope])
+        # Nearly all of a SAT solver's proof is clauses with one literal left.
+        if type(relation) is Clause:
+            literals += 8 + len(scope)
+            unit = None
+            for x, mask in zip(scope, relation.masks):
+                if left := known(x, everything) & mask:
+                    if unit is not None:
+                        if all(known(y, everything) & ~m for y, m in zip(scope, relation.masks)):
+                            remaining.append((scope, relation))
+                        break
+                    unit, values = x, left
+            else:
+                if unit is None:
+                    break
+                possible[unit] = values
+            continue
+        before = tuple(map(known, scope, repeat(everything)))
         if isinstance(relation, tuple):
             after, rest, cost = _narrow_plain(relation, before)
         else:
@@ -59,16 +75,20 @@ def propagate(
             after, rest, cost = narrow(relation, before, domain, most_rows)
         budget.spend(cost)
         if after is None:
-            return None
+            break
         if after != before:
             possible.update(zip(scope, after))
         if rest is not None:
             remaining.append((scope, rest))
-    return remaining
+    else:
+        budget.spend(literals // 16)
+        return remaining
+    budget.spend(literals // 16)
+    return None
 
 
 @lru_cache(RELATION_CACHE)
-def _narrow_plain(relation: Table | Clause | Parity, masks: Masks) -> Narrowed:
+def _narrow_plain(relation: Table | Parity, masks: Masks) -> Narrowed:
     steps = 1 + len(masks) // 8
     if isinstance(relation, Table):
         steps *= 1 + len(relation.rows) // 16
@@ -77,15 +97,9 @@ def _narrow_plain(relation: Table | Clause | Parity, masks: Masks) -> Narrowed:
         satisfied = len(rows) == prod(mask.bit_count() for mask in supported)
         rest = None if satisfied else Table(relation.arity, frozenset(rows))
         return (supported if rows else None), rest, steps
-    if isinstance(relation, Clause):
-        true = [mask & literal for mask, literal in zip(masks, relation.masks)]
-        if any(part == mask for part, mask in zip(true, masks)):
-            return masks, None, steps
-        wanted = 1
-    else:
-        true = [mask & 1 << marked for mask, marked in zip(masks, relation.marked)]
-        wanted = (relation.bit + sum(part == mask for part, mask in zip(true, masks))) % 2
-    # Now `wanted` says whether the undecided variables must yet make one of their parts true.
+    true = [mask & 1 << marked for mask, marked in zip(masks, relation.marked)]
+    # Whether the undecided variables must yet make an odd number of atoms true.
+    wanted = (relation.bit + sum(part == mask for part, mask in zip(true, masks))) % 2
     undecided = [i for i, mask in enumerate(masks) if true[i] not in (0, mask)]
     if len(undecided) > 1:
         return masks, relation, steps

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from functools import lru_cache, partial
-from itertools import product
+from itertools import count, product
 from operator import itemgetter
 
 from imp_cli.algebra.polynomial import (
@@ -10,10 +10,10 @@ from imp_cli.algebra.polynomial import (
     add_term,
     size_of,
     substitute,
-    variables_of,
     without_denominators,
+    without_names,
 )
-from imp_cli.algebra.powers import in_powers, with_values
+from imp_cli.algebra.powers import in_powers, root_finder, with_values
 from imp_cli.certificate.combination import Combination, Statement, statement_of
 from imp_cli.certificate.model import require
 from imp_cli.certificate.propagation import Possible, propagate
@@ -30,6 +30,7 @@ from imp_cli.csp.relations import (
     Constraint,
     Gate,
     Junction,
+    Masks,
     Parity,
     Relation,
     Scope,
@@ -37,9 +38,10 @@ from imp_cli.csp.relations import (
 from imp_cli.errors import InvalidCertificateError
 from imp_cli.limits import Budget
 
-# Short steps recur up to the names of their variables, and long ones in later certificates.
-_RECURRING, _LONG = 64, 200
+# Steps up to this long recur, but for the names of their variables.
+_RECURRING = 64
 
+Claim = Relation | Polynomial
 OnePass = Callable[[Possible, list[Constraint]], list[Constraint] | None]
 
 
@@ -56,6 +58,7 @@ class Rules:
         self._budget = budget
         self._most_rows = most_rows
         self._valid_shapes = valid_shapes
+        self._roots_of = root_finder(self._domain)
         self._propagate = partial(propagate, domain=self._domain, budget=budget)
 
     def check_lemma(self, claim: Constraint, step: Step, premises: list[Constraint]) -> None:
@@ -63,7 +66,7 @@ class Rules:
         if step.rule in (CASES, SIGNS) and _is_plain_equation(relation):
             self.check_vanishing(statement_of(claim)[0], step, premises)
         elif step.rule == CASES:
-            if len(premises) > _LONG or not self._resolves(scope, relation, premises):
+            if not (type(relation) is Clause and self._resolves(scope, relation.masks, premises)):
                 self._once(self._check_cases, scope, relation, relation, premises)
         elif step.rule == COMBINE:
             self._check_combination(statement_of(claim), step, premises)
@@ -78,31 +81,41 @@ class Rules:
         if step.rule == COMBINE:
             self._check_combination((g, ZERO, 0), step, premises)
             return
-        require(step.rule in (CASES, SIGNS), f"the rule `{step.rule}` does not prove that g is 0")
-        scope, whole = variables_of(g), without_denominators(g)
-        place = {variable: i for i, variable in enumerate(scope)}
-        renamed = frozenset((tuple([place[x] for x in m]), c) for m, c in whole.items())
-        check = self._check_signs if step.rule == SIGNS else self._check_cases
-        self._once(check, scope, whole, (step.rule, renamed), premises)
+        require(step.rule in (CASES, SIGNS), "its rule does not prove that g is 0")
+        scope, nameless = without_names(g)
+        if step.rule == SIGNS:
+            self._once(self._check_signs, scope, g, (SIGNS, nameless), premises)
+            return
+        roots = self._roots_of(nameless)
+        if not (any(roots) and self._resolves(scope, roots, premises)):
+            self._once(self._check_cases, scope, g, (CASES, nameless), premises)
 
     def _once(
         self,
         check: Callable[..., None],
         scope: Scope,
-        claim: object,
+        claim: Claim,
         key: object,
         premises: list[Constraint],
     ) -> None:
         """Check a step, unless one like it has passed: first by bounds, and then by rows."""
         premises = self._with_own_values(scope, premises)
-        shape = _shape(scope, key, premises)
+        shape = _shape(scope, key, premises) if len(premises) <= _RECURRING else None
         if shape in self._valid_shapes:
             return
+        claim = without_denominators(claim) if isinstance(claim, dict) else claim
         try:
             check(scope, claim, premises, partial(self._propagate, most_rows=SMALL_TABLE))
         except InvalidCertificateError:
             check(scope, claim, premises, partial(self._propagate, most_rows=self._most_rows))
-        self._valid_shapes.add(shape)
+        if shape:
+            self._valid_shapes.add(shape)
+
+    def _resolves(self, scope: Scope, masks: Masks, premises: list[Constraint]) -> bool:
+        """A shortcut for `cases`: one pass conflicts unless some variable takes a value in its
+        mask."""
+        start = dict(zip(scope, map(self._all.__xor__, masks)))
+        return self._all in masks or self._propagate(start, premises) is None
 
     def _with_own_values(self, scope: Scope, premises: list[Constraint]) -> list[Constraint]:
         """A variable's own values act as a first premise."""
@@ -110,29 +123,6 @@ class Rules:
             return premises
         variables = dict.fromkeys([*scope, *(x for own, _ in premises for x in own)])
         return [((x,), Clause((self._instance.mask_of(x),))) for x in variables] + premises
-
-    def _resolves(self, scope: Scope, claim: object, premises: list[Constraint]) -> bool:
-        """A shortcut for `cases` on clauses alone, which is nearly all of a SAT solver's proof."""
-        if not isinstance(claim, Clause):
-            return False
-        everything = self._all
-        possible = {x: everything & ~mask for x, mask in zip(scope, claim.masks)}
-        known = possible.get
-        self._budget.spend(sum(map(len, map(itemgetter(0), premises))) // 8)
-        for own, premise in premises:
-            if type(premise) is not Clause:
-                return False
-            unit = None
-            for x, mask in zip(own, premise.masks):
-                if left := known(x, everything) & mask:
-                    if unit is not None:
-                        break
-                    unit, values = x, left
-            else:
-                if unit is None:
-                    return True
-                possible[unit] = values
-        return False
 
     def _check_sum(self, claim: Constraint, premises: list[Constraint]) -> None:
         """The claim and the premises are parity equations that add up to 0 = 0."""
@@ -180,24 +170,15 @@ class Rules:
             combination.check(claim, premises[split:], step)
 
     def _check_cases(
-        self,
-        scope: Scope,
-        claim: Relation | Polynomial,
-        premises: list[Constraint],
-        one_pass: OnePass,
+        self, scope: Scope, claim: Claim, premises: list[Constraint], one_pass: OnePass
     ) -> None:
         """Split on the claim's variables in turn. Every case must conflict or satisfy the claim."""
-        if len(premises) > _LONG and self._resolves(scope, claim, premises):
-            return
         alike = [0] * len(scope)
         if isinstance(claim, Comparison):
             premises = [*premises, (scope, negated(claim, self._domain))]
             alike = _values_not_told_apart(claim, self._all)
-        start: Possible = {}
-        if isinstance(claim, Clause):
-            start = {x: self._all & ~mask for x, mask in zip(scope, claim.masks)}
-            if not all(start.values()):
-                return
+        masks = claim.masks if isinstance(claim, Clause) else ()
+        start = {x: self._all ^ mask for x, mask in zip(scope, masks)}
         cases = [(0, start, premises, in_powers(claim) if isinstance(claim, dict) else None)]
         while cases:
             depth, possible, open_premises, rest_of_g = cases.pop()
@@ -326,11 +307,7 @@ def _values_not_told_apart(comparison: Comparison, everything: int) -> list[int]
 
 
 def _shape(scope: Scope, claim: object, premises: list[Constraint]) -> object:
-    """A step without the names of its variables, unless it is long."""
-    if len(premises) > _RECURRING:
-        return scope, claim, *premises
-    place = {variable: i for i, variable in enumerate(scope)}
-    return claim, tuple(
-        (None if own == scope else tuple([place.setdefault(x, len(place)) for x in own]), relation)
-        for own, relation in premises
-    )
+    """A step without the names of its variables."""
+    place = dict(zip(scope, count()))
+    places = [place.setdefault(x, len(place)) for own, _ in premises for x in own]
+    return claim, *map(itemgetter(1), premises), *places

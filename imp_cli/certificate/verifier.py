@@ -16,10 +16,11 @@ from imp_cli.algebra.polynomial import (
     evaluate,
     size_of,
     variables_of,
+    work_of_products,
 )
 from imp_cli.certificate import model
 from imp_cli.certificate.model import Certificate, Lemma, require
-from imp_cli.certificate.presentation import check_division, check_reduced
+from imp_cli.certificate.presentation import check_presentation
 from imp_cli.certificate.rules import Rules
 from imp_cli.csp.facts import COMBINE, Step
 from imp_cli.csp.instance import MIN, Instance
@@ -42,6 +43,8 @@ class Verifier:
         # Solutions already checked, each under a sample of its values.
         self._solutions: dict[Row, Row] = {}
         self._valid_shapes: set[object] = set()
+        # Lemmas already checked that cite only constraints, and have no auxiliary variable.
+        self._direct: dict[Constraint, Step] = {}
         self._constraints_on = cache(instance.constraints_by_variable)
 
     def verify(self, certificate: Certificate) -> None:
@@ -60,9 +63,7 @@ class Verifier:
             require(not certificate.terms, "terms without a remainder state nothing")
         else:
             self._check_identity(certificate, certificate.remainder)
-            check_division(certificate)
-            if certificate.basis == model.REDUCED:
-                check_reduced(certificate, certificate.remainder, budget)
+            check_presentation(certificate, certificate.remainder, budget)
         self._check_derivations(certificate, budget)
 
     def _with_rounded_bound(self, certificate: Certificate) -> Certificate:
@@ -114,42 +115,44 @@ class Verifier:
             self._solutions.setdefault(sample, witness)
 
     def _check_identity(self, certificate: Certificate, remainder: Polynomial) -> None:
-        f, what = certificate.polynomial, "expanding the sum of h*g"
-        sizes = (max(size_of(h) * len(g), len(h) * size_of(g)) for h, g, _ in certificate.terms)
-        Budget(self._limits, "terms", what, 128 * size_of(f)).spend(sum(sizes))
-        total = dict(remainder)
-        for h, g, _ in certificate.terms:
+        f, terms, what = certificate.polynomial, certificate.terms, "expanding the sum of h*g"
+        work = work_of_products([h for h, _, _ in terms], [g for _, g, _ in terms])
+        Budget(self._limits, "terms", what, 128 * size_of(f)).spend(work)
+        total, most = dict(remainder), len(f) + self._limits.terms
+        for h, g, _ in terms:
             add_product(total, h, g)
-            self._limits.require("terms", len(total) - len(f), what)
+            if len(total) > most:
+                raise self._limits.exceeded("terms", what)
         require(total == f, "the sum of h*g and the remainder is not f")
 
     def _check_derivations(self, certificate: Certificate, budget: Budget) -> None:
         instance, lemmas = self._instance, certificate.lemmas
-        given = len(instance.scopes)
+        scopes, relations, given = instance.scopes, instance.relations, len(instance.scopes)
         rules = Rules(instance, budget, self._limits.table, self._valid_shapes)
         proved: list[Constraint] = []
-        cited: set[int] = set()
-        scopes, relations = instance.scopes, instance.relations
+        cited, variables = set[int](), len(instance.variables)
 
-        def premises_of(step: Step, claim_size: int) -> list[Constraint]:
-            facts = step.premises
-            require(
-                not facts or (min(facts) >= 0 and max(facts) < given + len(proved)),
-                "a premise is neither a constraint nor an earlier lemma",
-            )
+        def premises_of(step: Step, size: int) -> list[Constraint]:
+            rule, facts, multipliers, squares = step
+            if facts and (min(facts) < 0 or max(facts) >= given + len(proved)):
+                require(False, "a premise is neither a constraint nor an earlier lemma")
+            if multipliers or squares:
+                require(rule == COMBINE, "only `combine` takes multipliers")
+                size += sum(map(len, multipliers)) + sum(len(root) for _, root in squares)
             cited.update(facts)
-            written = (*step.multipliers, *(root for _, root in step.squares))
-            require(step.rule == COMBINE or not written, "only `combine` takes multipliers")
-            budget.left += _STEPS_PER_ITEM * (len(facts) + claim_size + sum(map(len, written)))
+            budget.left += _STEPS_PER_ITEM * (len(facts) + size)
             return [(scopes[i], relations[i]) if i < given else proved[i - given] for i in facts]
 
         for number, (scope, relation, step) in enumerate(lemmas, 1):
-            size = len(scope) + (len(relation.rows) if isinstance(relation, Table) else 0)
-            try:
-                rules.check_lemma((scope, relation), step, premises_of(step, size))
-            except InvalidCertificateError as failure:
-                raise InvalidCertificateError(f"lemma L{number}: {failure}") from None
-            proved.append((scope, relation))
+            if self._direct.get(claim := (scope, relation)) != step:
+                size = len(scope) + (len(relation.rows) if isinstance(relation, Table) else 0)
+                try:
+                    rules.check_lemma(claim, step, premises_of(step, size))
+                except InvalidCertificateError as failure:
+                    raise InvalidCertificateError(f"lemma L{number}: {failure}") from None
+                if max(step.premises, default=given) < given and max(scope, default=0) < variables:
+                    self._direct[claim] = step
+            proved.append(claim)
         for number, (_, g, step) in enumerate(certificate.terms, 1):
             try:
                 rules.check_vanishing(g, step, premises_of(step, len(g)))

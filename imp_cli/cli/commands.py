@@ -5,7 +5,6 @@ from typing import Any
 
 import click
 
-from imp_cli import phases
 from imp_cli.algebra.polynomial import Factored, Polynomial
 from imp_cli.certificate.model import BASES, INPUT, MEMBER, VERDICTS
 from imp_cli.cli import options, status
@@ -17,7 +16,13 @@ from imp_cli.cli.running import (
     report,
     working,
 )
-from imp_cli.cli.writing import CERTIFICATE_FORMATS, statement, write_certificate, write_polynomials
+from imp_cli.cli.writing import (
+    CERTIFICATE_FORMATS,
+    checked_and_drafted,
+    statement,
+    write_certificate,
+    write_polynomials,
+)
 from imp_cli.errors import UndecidedError
 from imp_cli.export import TARGETS
 from imp_cli.formats.documents.data_writer import (
@@ -89,13 +94,14 @@ def check(
         polynomials = given_polynomials(session, files, expressions, each_line)
         for index, f in enumerate(polynomials):
             progress.resume(f"polynomial {index + 1} of {len(polynomials)}")
-            certificate = session.check(f, basis, degree)
+            certificate, draft = checked_and_drafted(
+                session, f, basis, degree, format_ if shows_certificates else ""
+            )
             verdicts.append(certificate.verdict)
-            phases.begin("writing the certificate")
             if is_terminal(output):
                 progress.pause()
             if shows_certificates:
-                write_certificate(session, certificate, format_, stream, not index, explain)
+                write_certificate(session, certificate, format_, stream, not index, explain, draft)
             else:
                 stream.write(f"{certificate.verdict}\n")
             if explains_aside:

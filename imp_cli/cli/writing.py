@@ -1,9 +1,12 @@
 """Certificates, lists of polynomials and statements, in the chosen format."""
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
+from contextlib import ExitStack
+from functools import partial
 from itertools import chain
 from typing import TextIO
 
+from imp_cli import phases
 from imp_cli.algebra.polynomial import Factored, Polynomial, number_text
 from imp_cli.api.session import Session
 from imp_cli.certificate.model import Certificate
@@ -13,6 +16,33 @@ from imp_cli.formats.files.text import elided, printable
 
 CERTIFICATE_FORMATS = ("pretty", "yaml", "json", "latex")
 
+# In terms and lemmas: from here on a second process saves more than it costs.
+_LONG_CERTIFICATE = 10_000
+
+
+def _data_writer(session: Session, format_: str) -> Callable[[Certificate], str] | None:
+    return {"json": session.writer.json, "yaml": session.writer.yaml}.get(format_)
+
+
+def checked_and_drafted(
+    session: Session, f: Polynomial, basis: str, degree: int | None, format_: str
+) -> tuple[Certificate, str]:
+    """A verified certificate. If it is long, also its text, which is made while it is verified."""
+    with ExitStack() as stack:
+        draft: Callable[[], str] = str
+
+        def start(certificate: Certificate) -> None:
+            nonlocal draft
+            is_long = len(certificate.terms) + len(certificate.lemmas) >= _LONG_CERTIFICATE
+            if is_long and (as_data := _data_writer(session, format_)):
+                from imp_cli.child import meanwhile
+
+                draft = stack.enter_context(meanwhile(partial(as_data, certificate)))
+
+        certificate = session.check(f, basis, degree, start)
+        phases.begin("writing the certificate")
+        return certificate, draft()
+
 
 def write_certificate(
     session: Session,
@@ -21,14 +51,12 @@ def write_certificate(
     stream: TextIO,
     is_first: bool,
     explain: bool,
+    draft: str = "",
 ) -> None:
-    if format_ == "json":
-        stream.write(session.writer.json(certificate))
-        return
     if not is_first:
-        stream.write("---\n" if format_ == "yaml" else "\n")
-    if format_ == "yaml":
-        stream.write(session.writer.yaml(certificate))
+        stream.write({"yaml": "---\n", "json": ""}.get(format_, "\n"))
+    if as_data := _data_writer(session, format_):
+        stream.write(draft or as_data(certificate))
         return
     from imp_cli.formats.certificates.explanation import derivation, is_short
 

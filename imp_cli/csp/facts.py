@@ -43,6 +43,8 @@ class Facts:
         self.scopes = list(instance.scopes)
         self.relations = list(instance.relations)
         self._steps: list[Step] = []
+        # The derived facts that are known to cite only the instance's constraints.
+        self.direct: set[Fact] = set()
         self._variables = len(instance.variables)
 
     def derive(self, scope: Scope, relation: Relation, rule: str, premises: Sequence[Fact]) -> Fact:
@@ -77,11 +79,15 @@ class Facts:
             fact = stack.pop()
             if fact < 0:
                 done[~fact] = None
+            elif fact in self.direct:
+                done[fact] = None
             elif fact not in done:
                 stack.append(~fact)
-                stack += [
-                    p for p in reversed(self.step(fact).premises) if p >= given and p not in done
-                ]
+                premises = self.step(fact).premises
+                if max(premises, default=-1) < given:
+                    self.direct.add(fact)
+                else:
+                    stack += [p for p in reversed(premises) if p >= given and p not in done]
         # A definition must come before any other mention of its variable.
         definitions = [fact for fact in done if self.step(fact).rule == DEFINE]
         definitions.sort(key=lambda fact: self.scopes[fact][-1])

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from imp_cli.algebra.ragged import Array, Ragged, stable_order
+from imp_cli.algebra.ragged import Array, Ragged, least_connected, stable_order
 from imp_cli.csp.facts import Fact
 from imp_cli.csp.relations import Scope
 
@@ -47,7 +47,7 @@ class Incidence:
         """The variables and constraints of each connected part, by their first constraints."""
         scopes = self.scopes
         firsts = scopes.flat[scopes.starts]
-        root = _roots(self._size, np.repeat(firsts, scopes.lengths), scopes.flat)
+        root = least_connected(self._size, np.repeat(firsts, scopes.lengths), scopes.flat)
         label = np.full(self._size, len(firsts))
         np.minimum.at(label, root[firsts], np.arange(len(firsts)))
         label = label[root]
@@ -65,18 +65,6 @@ class Occurrences:
 
     def __getitem__(self, variable: int) -> list[Fact]:
         return self._facts[self._starts[variable] : self._starts[variable + 1]].tolist()
-
-
-def _roots(size: int, one: Array, other: Array) -> Array:
-    """The least node that edges connect each to. Trees are hooked together, and then flattened."""
-    root = np.arange(size, dtype=np.int32)
-    while (is_open := one != other).any():
-        one, other = one[is_open], other[is_open]
-        np.minimum.at(root, np.maximum(one, other), np.minimum(one, other))
-        while ((higher := root[root]) != root).any():
-            root = higher
-        one, other = root[one], root[other]
-    return root
 
 
 def _split(items: Array, labels: Array) -> list[list[int]]:

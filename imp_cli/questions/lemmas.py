@@ -1,6 +1,7 @@
 """From the log of facts to the lemmas of one certificate."""
 
 from collections.abc import Callable, Sequence
+from itertools import chain
 
 from imp_cli.certificate.model import Lemma
 from imp_cli.csp.facts import Fact, Facts, Step
@@ -10,18 +11,26 @@ def lemmas_behind(
     facts: Facts, steps: Sequence[Step]
 ) -> tuple[list[Lemma], Callable[[Step], Step]]:
     """The facts that these steps rest on, and a function that points a step at them."""
-    ancestry = facts.ancestry(premise for step in steps for premise in step.premises)
+    ancestry = facts.ancestry(chain.from_iterable(step.premises for step in steps))
     views = set(filter(facts.is_view, ancestry))
     kept = [fact for fact in ancestry if fact not in views]
     numbers: dict[Fact, int] = {fact: facts.given + i for i, fact in enumerate(kept)}
 
     def renumbered(step: Step) -> Step:
         premises = step.premises
+        if not premises or max(premises) < facts.given:
+            return step
         if views and not views.isdisjoint(premises):
             premises = _without_views(facts, step)
         return Step(step.rule, list(map(numbers.get, premises, premises)), *step[2:])
 
-    return [Lemma(*facts.constraint(i), renumbered(facts.step(i))) for i in kept], renumbered
+    own = (
+        step if i in facts.direct else renumbered(step)
+        for i, step in zip(kept, map(facts.step, kept))
+    )
+    return [
+        Lemma(facts.scopes[i], facts.relations[i], step) for i, step in zip(kept, own)
+    ], renumbered
 
 
 def _without_views(facts: Facts, step: Step) -> list[Fact]:

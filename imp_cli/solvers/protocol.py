@@ -40,9 +40,13 @@ class Reduced(NamedTuple):
 
 
 class Local(NamedTuple):
-    """Allows a basis that serves only these monomials and their divisors."""
+    """Allows a basis that serves only these monomials and their divisors.
+
+    In a first pass, whose remainder is divided again, any elements may be missing.
+    """
 
     monomials: Sequence[Monomial]
+    is_first_pass: bool = False
 
 
 class Known(NamedTuple):

@@ -12,7 +12,7 @@ from imp_cli.certificate import rules
 from imp_cli.csp.atoms import atom, values_in
 from imp_cli.csp.facts import Step
 from imp_cli.csp.instance import Instance
-from imp_cli.csp.relations import Clause, Distinct, Gate, Parity, compared, joined
+from imp_cli.csp.relations import Clause, Distinct, Gate, Parity, compared, joined, normalised
 from imp_cli.limits import Budget
 from tests import helpers, oracle
 from tests.formula_generators import formula_sample
@@ -101,6 +101,17 @@ class Maker:
             sides,
         )
 
+    def roots(self):
+        """A product with factors x - a, which the kernel tries to prove in one pass."""
+        rng, product_ = self.rng, self.rng.choice([{(): 1}, {(0,): 1, (1,): 1}])
+        variables = rng.choices(range(SIZE), k=rng.randint(1, 3))
+        values = [rng.randrange(len(self.domain)) for _ in variables]
+        for x, value in zip(variables, values):
+            product_ = multiply(product_, {(x,): 1, **constant(-self.domain[value])})
+        masks = [1 << rng.choice([v, v, v, rng.randrange(len(self.domain))]) for v in values]
+        premises = [normalised(variables, Clause(tuple(masks))), self.constraint()]
+        return compared(product_, "=", self.domain), Step("cases", ()), rng.sample(premises, 2)
+
     def signs(self):
         rng = self.rng
         p = {(0, 1): 1, rng.choice([(), (2,), (2, 3), (1, 2), (2, 2)]): rng.choice([-1, 1, 2])}
@@ -111,7 +122,7 @@ class Maker:
 
 
 @pytest.mark.parametrize("most_rows", [1, 1024])
-@pytest.mark.parametrize("rule", ["combine", "cases", "part", "squeeze", "signs"])
+@pytest.mark.parametrize("rule", ["combine", "cases", "part", "squeeze", "signs", "roots"])
 def test_an_accepted_step_holds(monkeypatch, rule, most_rows):
     monkeypatch.setattr(rules, "SMALL_TABLE", most_rows)
     seen = Counter()

@@ -90,6 +90,21 @@ def test_a_bad_witness_is_caught_after_a_good_one():
         helpers.verify(helpers.session(INSTANCE), json.dumps(good) + json.dumps(bad))
 
 
+@pytest.mark.parametrize("change", [{"from": [1]}, {"equals": 1}, {"xor": ["x", "y"]}])
+def test_a_bad_lemma_is_caught_after_a_good_one(change):
+    bad = MEMBER | {"lemmas": [SUM | change]}
+    with pytest.raises(InvalidCertificateError, match="certificate 2: lemma L1"):
+        helpers.verify(helpers.session(INSTANCE), json.dumps(MEMBER) + json.dumps(bad))
+
+
+def test_a_lemma_from_lemmas_is_checked_in_each_certificate():
+    copy = SUM | {"id": "L2", "from": ["L1"]}
+    good = MEMBER | {"lemmas": [SUM, copy], "terms": [TERM | {"from": ["L2"]}]}
+    bad = good | {"lemmas": [SUM | {"xor": ["x", "y"], "from": [1]}, copy]}
+    with pytest.raises(InvalidCertificateError, match="certificate 2: lemma L2"):
+        helpers.verify(helpers.session(INSTANCE), json.dumps(good) + json.dumps(bad))
+
+
 @pytest.mark.parametrize(
     ("changes", "cause"),
     [
@@ -121,21 +136,20 @@ HIGH = "*".join(f"x{i}^1000" for i in range(1, 31))
 
 
 @pytest.mark.parametrize(
-    ("g", "basis", "rule"),
+    ("gs", "basis", "rule"),
     [
-        (HIGH, "reduced", "cases"),
-        (HIGH, "local", "signs"),
-        (HIGH.replace("^1000", ""), "local", "signs"),
+        ([HIGH, f"{HIGH}*x31"], "reduced", "cases"),
+        ([HIGH], "local", "signs"),
+        ([HIGH.replace("^1000", "")], "local", "signs"),
     ],
     ids=["reduced", "powers in signs", "product in signs"],
 )
-def test_high_degrees_count_as_work(g, basis, rule):
-    loaded = helpers.session({"variables": 30, "constraints": ["x1 xor x2 = 0"]}, search=10_000)
-    term = {"h": "1", "g": g, "by": rule, "from": [1]}
+def test_high_degrees_count_as_work(gs, basis, rule):
+    loaded = helpers.session({"variables": 31, "constraints": ["x1 xor x2 = 0"]}, search=10_000)
+    terms = [{"h": "1", "g": g, "by": rule, "from": [1]} for g in gs]
+    claims = {"polynomial": " + ".join(gs), "basis": basis, "terms": terms, "lemmas": []}
     with pytest.raises(UndecidedError, match="`search`"):
-        helpers.verify(
-            loaded, MEMBER | {"polynomial": g, "basis": basis, "terms": [term], "lemmas": []}
-        )
+        helpers.verify(loaded, MEMBER | claims)
 
 
 def test_brackets_cannot_hide_many_terms():
@@ -163,7 +177,9 @@ def test_the_kernel_can_be_read_in_one_sitting():
     assert sum(len(path.read_text().splitlines()) for path in kernel) <= 830
 
 
-def test_check_withholds_a_verdict_that_its_own_proof_does_not_support(imp, monkeypatch):
+@pytest.mark.parametrize("long", [0, 10_000])
+def test_check_withholds_a_verdict_that_its_own_proof_does_not_support(imp, monkeypatch, long):
+    monkeypatch.setattr("imp_cli.cli.writing._LONG_CERTIFICATE", long)
     honest = membership.certify
 
     def faulty(ideal, f, basis):

@@ -1,27 +1,23 @@
 """The paths for large instances, forced on small ones, against brute force and the usual paths."""
 
-import json
+from collections import Counter
+from itertools import combinations
 from random import Random
 
 import pytest
 
-from benchmarks.files import dimacs_line
+from benchmarks.files import long_member
 from benchmarks.workloads import workload
-from imp_cli import ImpError, limits
-from imp_cli.formats.documents import json_reader
-from imp_cli.solvers.discriminator import bulk_components, implication_graph, implication_proofs
+from imp_cli.solvers.common import united
+from imp_cli.solvers.discriminator import (
+    bulk_components,
+    implication_graph,
+    implication_proofs,
+    survey,
+)
 from tests import helpers
 from tests.generators import KINDS, random_sample
 from tests.questions.test_properties import ORDERS, SEEDS, assert_agrees_with_brute_force
-
-
-@pytest.fixture
-def in_bulk(monkeypatch):
-    def switch():
-        monkeypatch.setattr(limits, "BULK", 1)
-        monkeypatch.setattr(json_reader, "_LONG", 0)
-
-    return switch
 
 
 @pytest.mark.parametrize("kind", KINDS)
@@ -29,8 +25,12 @@ def test_against_brute_force(in_bulk, monkeypatch, kind):
     in_bulk()
     monkeypatch.setattr(implication_graph, "_SEARCHES_BEFORE_CLOSURE", 0)
     monkeypatch.setattr(implication_proofs, "_SEGMENT", 2)
+    monkeypatch.setattr(implication_proofs, "_STRIDES", (4, 2))
+    monkeypatch.setattr(united, "_LONG", 0)
     for seed in range(SEEDS // (2 if kind in KINDS[:4] else 6)):
         monkeypatch.setattr(bulk_components, "_MOST_SLOW_ROUNDS", [0, 2, 500][seed % 3])
+        monkeypatch.setattr(implication_proofs, "_SHORT_SEARCH", [0, 64][seed % 2])
+        monkeypatch.setattr(survey, "_LONGEST_REPAIR", [2, 1024, 1024, 1024][seed % 4])
         assert_agrees_with_brute_force(random_sample(kind, 5000 + seed), ORDERS[seed // 3 % 3])
 
 
@@ -52,37 +52,74 @@ def test_workloads(in_bulk, monkeypatch, family):
     assert [each[:2] for each in loaded.ideal_in_parts(loaded.order).parts] == parts
 
 
-def outcome(text):
-    try:
-        return helpers.session(text).instance[:4]
-    except (ImpError, Warning) as error:
-        return str(error)
+def permutations_and_fans(rng):
+    """Dense enough for values that fail, and with a planted solution."""
+    width, size = rng.choice([2, 2, 3, 4, 5]), rng.randint(8, 30)
+    planted, values, constraints = [rng.randrange(width) for _ in range(size)], range(width), []
+    for _ in range(rng.randint(size // 2, 3 * size // 2)):
+        x, y = rng.sample(range(size), 2)
+        if rng.random() < 0.3:
+            images = rng.sample([v for v in values if v != planted[y]], width - 1)
+            images.insert(planted[x], planted[y])
+            rows = list(enumerate(images))
+        else:
+            other = rng.choice([planted[y], rng.randrange(width)])
+            rows = [(u, v) for u in values for v in values if u == planted[x] or v == other]
+        constraints.append((x, y, rows))
+    # Two of these are equal modulo the survey's prime.
+    domain = rng.sample([0, 1, 2, -1, "1/2", 2**31], width)
+    entries = [
+        {"scope": [f"x{x + 1}", f"x{y + 1}"], "tuples": [[domain[u], domain[v]] for u, v in rows]}
+        for x, y, rows in constraints
+    ]
+    return {"domain": domain, "variables": size, "constraints": entries}
 
 
-def test_reading_gives_the_same_instances_and_errors(in_bulk):
-    rng, texts = Random(0), []
-    odd = ["x0", "x7", "x01", "--x1", "x1 x2", "", "~x2", "y", 3, None, ["x1"], "x1 ", "-x2"]
-    for number in range(300):
-        is_xor, names = number % 2, rng.choice([6, [f"x{i}" for i in range(1, 7)]])
-        lists = [
-            [rng.choice(["x", "-x"]) + str(rng.randint(1, 6)) for _ in range(rng.randint(1, 4))]
-            for _ in range(4)
-        ]
-        entries = [
-            {"xor": own, "equals": rng.randrange(2)} if is_xor else {"clause": own} for own in lists
-        ]
-        dimacs = f"p cnf {rng.choice([5, 6, 6])} {rng.choice([4, 4, 5])}\n" + "".join(
-            map(dimacs_line, entries)
-        )
-        if number % 3 == 0:
-            rng.choice(lists).append(rng.choice(odd))
-            dimacs = dimacs.replace(" 0", rng.choice(["", " 0 0", " 0x", " -0", " x 0"]), 1)
-        text = json.dumps({"name": "a: b", "variables": names, "constraints": entries})
-        texts += [dimacs, text, text.replace('{"clause"', '{"clause": [], "clause"', 1)]
-    usual = list(map(outcome, texts))
+def test_the_survey_finds_what_searches_do(in_bulk, monkeypatch):
+    cases = [(permutations_and_fans(Random(seed)), ORDERS[seed % 3]) for seed in range(SEEDS)]
+
+    def answers(document, order):
+        loaded = helpers.session(document, order, "dual-discriminator")
+        pairs = combinations(range(1, document["variables"] + 1), 2)
+        found = helpers.certificate(loaded, " + ".join(f"x{x}*x{y}" for x, y in pairs))
+        return [(t["h"], t["g"]) for t in found["terms"]], found["remainder"], helpers.basis(loaded)
+
+    usual, seen = [answers(*case) for case in cases], Counter()
     in_bulk()
-    assert list(map(outcome, texts)) == usual
-    assert 100 < sum(isinstance(each, str) for each in usual) < 600
+    honest = survey.Survey.fan
+
+    def counted(*arguments):
+        seen[bool(found := honest(*arguments))] += 1
+        return found
+
+    monkeypatch.setattr(survey.Survey, "fan", counted)
+    for seed, (case, expected) in enumerate(zip(cases, usual)):
+        monkeypatch.setattr(survey, "_LONGEST_REPAIR", [1024, 1024, 1024, 5][seed % 4])
+        assert answers(*case) == expected, seed
+    assert min(seen[True], seen[False]) > SEEDS
+
+
+@pytest.mark.parametrize("family", ["xor3", "fans", "2-sat", "horn"])
+def test_long_members(in_bulk, monkeypatch, family):
+    load = workload(family, 600)
+    in_bulk()
+    monkeypatch.setattr(united, "_LONG", 100)
+    loaded = helpers.session(load.document)
+    for degree in (2, 4):
+        member = long_member(load, 500, degree)
+        for f, verdict in ((member, "member"), (f"{member} + {load.non_member(1)}", "non-member")):
+            found = helpers.certificate(loaded, f, "local")
+            assert helpers.verify(loaded, found)[0].verdict == verdict
+
+
+def test_paths_of_many_questions_share_few_lemmas():
+    load = workload("implication-chain", 3000)
+    loaded = helpers.session(load.document)
+    for _ in range(60):
+        found = helpers.certificate(loaded, load.member(1))
+    found = helpers.certificate(loaded, "x3*(1 - x2990)")
+    assert len(found["terms"][0]["from"]) < 100 and 10 < len(found["lemmas"]) < 50
+    assert helpers.verify(helpers.session(load.document), found)[0].verdict == "member"
 
 
 def test_a_high_power_on_many_values():

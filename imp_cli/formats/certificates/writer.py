@@ -1,39 +1,61 @@
 """A certificate as YAML or JSON."""
 
 import json
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from functools import cache, lru_cache
 from json.encoder import encode_basestring_ascii as json_string
 from operator import add
-from typing import Any
+from typing import Any, NamedTuple
 
 from imp_cli.algebra.polynomial import number_text
-from imp_cli.certificate.model import Certificate
+from imp_cli.certificate.model import Certificate, Lemma, Term
 from imp_cli.csp.facts import Step
 from imp_cli.csp.instance import Instance
 from imp_cli.csp.relations import Row
 from imp_cli.formats.certificates.claims import ClaimWriter
-from imp_cli.formats.documents.data_writer import Written, as_keys, flow, json_text, yaml_text
+from imp_cli.formats.documents.data_writer import (
+    Written,
+    WrittenItems,
+    as_keys,
+    flow,
+    json_text,
+    scalar,
+    yaml_text,
+)
 from imp_cli.formats.polynomials.writer import PolynomialWriter
 
 # The witnesses of one instance differ little, so their text is kept in pieces of this many values.
 _PIECE = 256
+# Certificates about one instance often share lemmas.
+_REMEMBERED_LEMMAS = 16_384
+
+
+class _Syntax(NamedTuple):
+    """How data and text are written, and the quotes around a word that YAML leaves bare."""
+
+    data: Callable[[Any], str]
+    text: Callable[[str], str]
+    quote: str
+
+
+_YAML, _JSON = _Syntax(flow, scalar, ""), _Syntax(json.dumps, json_string, '"')
 
 
 class CertificateWriter:
     def __init__(self, instance: Instance) -> None:
         self._instance = instance
         self._claims = ClaimWriter(instance)
+        self._known_lemmas: dict[object, tuple[Step, str]] = {}
         self._witness_keys = cache(self._write_witness_keys)
         self._witness_piece = lru_cache(4096)(self._write_witness_piece)
 
     def yaml(self, certificate: Certificate) -> str:
-        return yaml_text(self._fields(certificate, flow))
+        return yaml_text(self._fields(certificate, _YAML))
 
     def json(self, certificate: Certificate) -> str:
-        return json_text(self._fields(certificate, json.dumps))
+        return json_text(self._fields(certificate, _JSON))
 
-    def _fields(self, certificate: Certificate, dump: Callable[[Any], str]) -> dict[str, Any]:
+    def _fields(self, certificate: Certificate, syntax: _Syntax) -> dict[str, Any]:
         text = PolynomialWriter(self._instance.variables, certificate.order)
         data: dict[str, Any] = {
             "verdict": certificate.verdict,
@@ -50,45 +72,57 @@ class CertificateWriter:
             numbers = {"bound": number_text(bound), "relaxation": number_text(relaxation)}
             data = {"verdict": None, "sense": sense, **numbers, "optimal": optimal, **data}
         if certificate.remainder is not None:
-            data["terms"] = [
-                {"h": text(h), "g": text(g), **self._step(step)} for h, g, step in certificate.terms
-            ]
+            data["terms"] = WrittenItems(self._terms(certificate.terms, text, syntax))
             data["remainder"] = text(certificate.remainder)
         if certificate.witness is not None and certificate.value is not None:
             witness = tuple(certificate.witness)
             starts = range(0, len(witness), _PIECE)
-            pieces = [self._witness_piece(dump, i, witness[i : i + _PIECE]) for i in starts]
+            pieces = [self._witness_piece(syntax, i, witness[i : i + _PIECE]) for i in starts]
             data["witness"] = Written(f"{{{', '.join(pieces)}}}")
             data["value"] = number_text(certificate.value)
         if certificate.lemmas:
-            data["lemmas"] = [
-                {
-                    "id": f"L{number}",
-                    **self._claims.claim(lemma.scope, lemma.relation),
-                    **self._step(lemma.step),
-                }
-                for number, lemma in enumerate(certificate.lemmas, 1)
-            ]
+            data["lemmas"] = WrittenItems(self._lemmas(certificate.lemmas, syntax))
         return data
 
-    def _write_witness_keys(self, dump: Callable[[Any], str]) -> tuple[list[str], list[str]]:
+    def _write_witness_keys(self, syntax: _Syntax) -> tuple[list[str], list[str]]:
         names = self._instance.variables
-        keys = as_keys(names) if dump is flow else list(map(json_string, names))
-        return keys, [f": {dump(value)}" for value in self._claims.data]
+        keys = as_keys(names) if syntax is _YAML else list(map(json_string, names))
+        return keys, [f": {syntax.data(value)}" for value in self._claims.data]
 
-    def _write_witness_piece(self, dump: Callable[[Any], str], start: int, values: Row) -> str:
-        keys, texts = self._witness_keys(dump)
+    def _write_witness_piece(self, syntax: _Syntax, start: int, values: Row) -> str:
+        keys, texts = self._witness_keys(syntax)
         return ", ".join(map(add, keys[start : start + _PIECE], map(texts.__getitem__, values)))
 
-    def _step(self, step: Step) -> dict[str, Any]:
-        given = len(self._instance.scopes)
-        premises = [i + 1 if i < given else f"L{i - given + 1}" for i in step.premises]
-        data: dict[str, Any] = {"by": step.rule, "from": premises}
-        if step.multipliers:
-            data["times"] = list(map(self._claims.polynomial, step.multipliers))
-        if step.squares:
-            data["squares"] = [
-                [number_text(weight), self._claims.polynomial(root)]
-                for weight, root in step.squares
-            ]
-        return data
+    def _terms(self, terms: Sequence[Term], text: PolynomialWriter, syntax: _Syntax) -> list[str]:
+        _, quoted, q = syntax
+        h_key, g_key = f"{q}h{q}", f"{q}g{q}"
+        return [
+            f"{{{h_key}: {quoted(text(h))}, {g_key}: {quoted(text(g))}, {self._step(by, syntax)}}}"
+            for h, g, by in terms
+        ]
+
+    def _lemmas(self, lemmas: Sequence[Lemma], syntax: _Syntax) -> list[str]:
+        q, known, lines = syntax.quote, self._known_lemmas, []
+        for number, (scope, relation, step) in enumerate(lemmas, 1):
+            earlier, text = known.get((q, scope, relation), (None, ""))
+            if earlier != step:
+                claim = syntax.data(self._claims.claim(scope, relation))[1:-1]
+                text = f"{claim}, {self._step(step, syntax)}"
+                if len(known) < _REMEMBERED_LEMMAS:
+                    known[q, scope, relation] = step, text
+            lines.append(f"{{{q}id{q}: {q}L{number}{q}, {text}}}")
+        return lines
+
+    def _step(self, step: Step, syntax: _Syntax) -> str:
+        rule, premises, multipliers, squares = step
+        q, given = syntax.quote, len(self._instance.scopes)
+        cited = ", ".join(
+            [f"{i + 1}" if i < given else f"{q}L{i - given + 1}{q}" for i in premises]
+        )
+        text = f"{q}by{q}: {q}{rule}{q}, {q}from{q}: [{cited}]"
+        if multipliers:
+            text += f", {q}times{q}: {syntax.data(list(map(self._claims.polynomial, multipliers)))}"
+        if squares:
+            pairs = [[number_text(w), self._claims.polynomial(root)] for w, root in squares]
+            text += f", {q}squares{q}: {syntax.data(pairs)}"
+        return text

@@ -21,6 +21,12 @@ class Written(NamedTuple):
     text: str
 
 
+class WrittenItems(NamedTuple):
+    """A top-level list of mappings, each of which is already text in the right format."""
+
+    items: list[str]
+
+
 _json = json.JSONEncoder(default=number_datum).encode
 
 
@@ -37,8 +43,14 @@ def json_text(data: object) -> str:
     """One line."""
     if not isinstance(data, dict):
         return _json(data) + "\n"
-    values = (value.text if isinstance(value, Written) else _json(value) for value in data.values())
+    values = map(_json_value, data.values())
     return "{" + ", ".join(f"{_json(key)}: {value}" for key, value in zip(data, values)) + "}\n"
+
+
+def _json_value(value: object) -> str:
+    if isinstance(value, WrittenItems):
+        return f"[{', '.join(value.items)}]"
+    return value.text if isinstance(value, Written) else _json(value)
 
 
 def yaml_text(mapping: Mapping[str, Any]) -> str:
@@ -49,8 +61,10 @@ def yaml_text(mapping: Mapping[str, Any]) -> str:
 def _yaml_lines(mapping: Mapping[str, Any]) -> Iterator[str]:
     for key, value in mapping.items():
         if isinstance(value, list) and value and isinstance(value[0], dict):
-            yield f"{key}:\n"
-            yield from [f"- {flow(item)}\n" for item in value]
+            value = WrittenItems(list(map(flow, value)))
+        if isinstance(value, WrittenItems):
+            yield "\n- ".join([f"{key}:", *value.items]) if value.items else f"{key}: []"
+            yield "\n"
         else:
             yield f"{key}: {value.text if isinstance(value, Written) else flow(value)}\n"
 
@@ -60,7 +74,7 @@ def as_keys(names: list[str]) -> list[str]:
     other = re.search(
         r"\n(?![A-Za-z][A-Za-z_]*[0-9][A-Za-z0-9_]*(?![^\n]))", "\n".join(["", *names])
     )
-    return list(map(_scalar, names)) if other else names
+    return list(map(scalar, names)) if other else names
 
 
 def flow(value: Any) -> str:
@@ -69,8 +83,6 @@ def flow(value: Any) -> str:
         return _scalar(value)
     if kind is int:
         return str(value)
-    if kind is list and len(value) > 16 and set(map(type, value)) == {int}:
-        return str(value)
     if kind is list:
         return f"[{', '.join([str(item) if type(item) is int else flow(item) for item in value])}]"
     if kind is dict:
@@ -78,11 +90,13 @@ def flow(value: Any) -> str:
     return flow(number_datum(value)) if kind is Fraction else json.dumps(value)
 
 
-@lru_cache(1 << 18)
-def _scalar(text: str) -> str:
+def scalar(text: str) -> str:
     if _PLAIN.fullmatch(text) and text.lower() not in _NOT_TEXT:
         return text
     quoted = encode_basestring(text)
     if quoted.isprintable():
         return quoted
     return re.sub(_UNPRINTABLE, lambda match: f"\\u{ord(match[0]):04x}", quoted)
+
+
+_scalar = lru_cache(1 << 12)(scalar)

@@ -1,5 +1,6 @@
 """Makes constraints over one domain, sharing equal relations."""
 
+import marshal
 from collections.abc import Callable, Iterable, Sequence
 from itertools import product
 from math import prod
@@ -90,11 +91,11 @@ class ConstraintBuilder:
 
     def table(self, rows: list[Any], arity: int) -> Table:
         try:
-            key = (arity, *map(tuple, rows)) if set(map(type, rows)) == {list} else None
-            table = self._tables.get(key)
-        except TypeError:
-            key = table = None
-        if table is None:
+            # The quickest way to a key for nested lists. Version 2 writes equal data alike.
+            key = arity, marshal.dumps(rows, 2)
+        except ValueError:
+            key = None
+        if (table := self._tables.get(key)) is None:
             self.limits.require("table", len(rows), "a relation has too many tuples")
             table = Table(arity, frozenset(self.row(row, arity) for row in rows if row is not None))
             if key is not None:

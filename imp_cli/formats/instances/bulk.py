@@ -1,19 +1,21 @@
-"""Long lists of Boolean clauses, or of parity equations, read with NumPy.
+"""Long lists of Boolean clauses, of parity equations, or of tables, read with NumPy.
 
 A function here gives None at anything unusual, and the reader then goes entry by entry.
 """
 
 import re
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from itertools import chain, repeat
 from operator import itemgetter
 from typing import Any
 
 import numpy as np
 
-from imp_cli.algebra.ragged import Array, Ragged, grouped
-from imp_cli.csp.relations import Relation, Scope
+from imp_cli.algebra.ragged import Array, Ragged, as_tuples, grouped
+from imp_cli.csp.relations import Relation, Scope, Table, normalised
+from imp_cli.errors import ImpError
 from imp_cli.formats.instances.builder import ConstraintBuilder
+from imp_cli.formats.polynomials.bulk import variables_named
 from imp_cli.formats.polynomials.names import Names, Numbered
 
 Constraints = tuple[list[Scope], list[Relation]]
@@ -47,6 +49,47 @@ def from_mappings(
     entries.clear()
     lists.clear()
     return _constraints(Ragged(np.concatenate(pieces), lengths), bits, builder)
+
+
+def from_tables(
+    entries: list[Any], names: Names, table_of: Callable[[Any, int], Table], key: str
+) -> Constraints | None:
+    """For entries that all have just a `scope` and that key. It empties the list."""
+    if set(map(type, entries)) != {dict} or set(map(len, entries)) != {2}:
+        return None
+    try:
+        lists = list(map(itemgetter("scope"), entries))
+        if set(map(type, lists)) != {list}:
+            return None
+        lengths = np.fromiter(map(len, lists), np.int32, len(lists))
+        variables = variables_named(" ".join(chain.from_iterable(lists)), " ", names)
+        if variables is None or len(variables) != lengths.sum() or not _are_short(lengths):
+            return None
+        tables = list(map(table_of, map(itemgetter(key), entries), map(len, lists)))
+    except (KeyError, TypeError, ImpError):
+        return None
+    entries.clear()
+    lists.clear()
+    return _normalised(Ragged(variables, lengths), tables)
+
+
+def _normalised(written: Ragged, tables: list[Table]) -> Constraints:
+    """Those with one table, whose scopes compare alike, are rearranged together."""
+    scopes, relations = np.empty(len(tables), object), np.empty(len(tables), object)
+    kinds = np.unique(np.fromiter(map(id, tables), np.int64), return_inverse=True)[1]
+    for rows in grouped(written.lengths):
+        block = written.block(rows, written.lengths[rows[0]])
+        ascending, patterns = np.sort(block, kind="stable"), kinds[rows]
+        for column in block.T:
+            places = (ascending < column[:, None]).sum(axis=1)
+            patterns = np.unique(patterns * _LONGEST + places, return_inverse=True)[1]
+        scopes[rows] = as_tuples(ascending)
+        for alike in grouped(patterns):
+            scope, relation = normalised(block[alike[0]].tolist(), tables[rows[alike[0]]])
+            relations[rows[alike]] = np.fromiter([relation], object, 1)
+            for row in rows[alike] if len(scope) < block.shape[1] else ():
+                scopes[row] = tuple(dict.fromkeys(scopes[row]))
+    return scopes.tolist(), relations.tolist()
 
 
 def _literals(lists: Sequence[list[str]], names: Names) -> Array:
@@ -114,7 +157,7 @@ def _constraints(literals: Ragged, bits: Array | None, builder: ConstraintBuilde
         for row in rows[repeats].tolist():
             scopes[row], relations[row] = build(row)
         rows, block = rows[~repeats], block[~repeats]
-        scopes[rows] = np.fromiter(zip(*(block >> 1).T.tolist()), object, len(rows))
+        scopes[rows] = as_tuples(block >> 1)
         signs = block & 1
         patterns = (
             signs @ (1 << np.arange(length))

@@ -62,11 +62,8 @@ class ConstraintReader:
     def read(self, node: Node) -> tuple[list[Scope], list[Relation]]:
         builder, forms = self._builder, self._forms
         entries = node.as_list("the constraints")
-        if is_bulk(len(entries)) and builder.is_boolean and type(entries[0]) is dict:
-            from imp_cli.formats.instances.bulk import from_mappings
-
-            if found := from_mappings(entries, self._names, builder):
-                return found
+        if is_bulk(len(entries)) and type(entries[0]) is dict and (found := self._in_bulk(entries)):
+            return found
         constraints: list[Constraint] = []
         assumptions: dict[int, list[int]] = {}
         for position, entry in enumerate(entries):
@@ -90,6 +87,16 @@ class ConstraintReader:
                 settled = Arithmetic(builder, Budget.unlimited()).settled_parity
                 constraints = [settled(constraint, boolean) for constraint in constraints]
         return [scope for scope, _ in constraints], [relation for _, relation in constraints]
+
+    def _in_bulk(self, entries: list[Any]) -> tuple[list[Scope], list[Relation]] | None:
+        from imp_cli.formats.instances.bulk import from_mappings, from_tables
+
+        if "tuples" in entries[0]:
+            return from_tables(entries, self._names, self._inline_table, "tuples")
+        if "relation" in entries[0]:
+            return from_tables(entries, self._names, self._named_table, "relation")
+        is_boolean = self._builder.is_boolean
+        return from_mappings(entries, self._names, self._builder) if is_boolean else None
 
     def _confined(self, constraints: list[Constraint]) -> set[int]:
         """The variables that constraints on them alone keep to 0 and 1."""
@@ -136,11 +143,11 @@ class ConstraintReader:
         return self._applied(entry[relation], self._scope(entry[scope]))
 
     def _inline(self, scope: str, tuples: str, entry: dict[str, Any]) -> Constraint:
-        variables, rows = (
-            self._scope(entry[scope]),
-            _as_list([] if entry[tuples] is None else entry[tuples], "the tuples"),
-        )
-        return normalised(variables, self._builder.table(rows, len(variables)))
+        variables = self._scope(entry[scope])
+        return normalised(variables, self._inline_table(entry[tuples], len(variables)))
+
+    def _inline_table(self, rows: Any, arity: int) -> Table:
+        return self._builder.table(_as_list([] if rows is None else rows, "the tuples"), arity)
 
     def _parity(self, equals: str, xor: str, entry: dict[str, Any]) -> Constraint:
         written = entry[equals]
@@ -169,16 +176,19 @@ class ConstraintReader:
             return [self._names.variable(name) for run in runs for name in run]
 
     def _applied(self, name: Any, variables: list[int]) -> Constraint:
+        return normalised(variables, self._named_table(name, len(variables)))
+
+    def _named_table(self, name: Any, arity: int) -> Table:
         if not isinstance(name, str) or name.strip() not in self._relations:
             hint = nearest(str(name), self._relations) if isinstance(name, str) else ""
             raise InputError(f"the instance has no relation {quoted(name)}{hint}")
-        table = self._relations[name.strip()] or Table(len(variables), frozenset())
-        if table.arity != len(variables):
+        table = self._relations[name.strip()] or Table(arity, frozenset())
+        if table.arity != arity:
             raise InputError(
                 f"the relation {quoted(name)} has arity {table.arity}, "
-                f"but its scope here has {len(variables)} variables"
+                f"but its scope here has {arity} variables"
             )
-        return normalised(variables, table)
+        return table
 
     def _from_text(self, text: Any) -> Constraint:
         if not isinstance(text, str):

@@ -27,7 +27,7 @@ from imp_cli.formats.files.text import quoted
 from imp_cli.formats.polynomials.ambiguities import doubt_about_product, may_be_decimal_comma
 from imp_cli.formats.polynomials.names import Names
 from imp_cli.formats.polynomials.tokens import CLOSERS, END, NUMBER, RAISED, WORD, Tokens
-from imp_cli.limits import NESTING, Budget, Limits, nested_too_deeply
+from imp_cli.limits import NESTING, Budget, Limits, is_bulk, nested_too_deeply
 
 # A term as imp prints it, with the sign of the next. Long polynomials are nearly all like this.
 _PLAIN_FACTOR = r"[A-Za-z_][A-Za-z0-9_]*+(?>(?:\[[0-9,]++\])*)(?:\^[0-9]{1,2})?"
@@ -35,6 +35,9 @@ _PLAIN_TERM = re.compile(
     r"(?=\w)(?:([0-9]{1,99}+(?>(?:/[1-9][0-9]{0,99})?))(?:\*(?=[A-Za-z_])|(?!\w)))?"
     rf"({_PLAIN_FACTOR}(?>(?:\*{_PLAIN_FACTOR})*))? *(?:([-+])(?!-?>) *|(?=\))|\Z)"
 )
+_NOT_IN_RUN = re.compile(r"[^A-Za-z0-9_*/^ +-]")
+# In characters, for a guess at the number of terms.
+_TERM_LENGTH = 16
 _PLAIN_FRACTION = re.compile(r"\{([0-9]{1,99})\}\{([1-9][0-9]{0,99})\}")
 _POWER_THEN_INDEX = re.compile(r"\^([0-9]|\{[0-9]{1,9}\})_([0-9]+|\{[\w, ]+\})")
 FUNCTIONS = frozenset({"sin", "cos", "tan", "exp", "log", "ln", "sqrt", "abs", "min", "max"})
@@ -55,6 +58,8 @@ class ExpressionParser:
         # Singular prints x^2*y as x2y where all variables are single letters.
         self.short_form = False
         self._budget = budget or expansion_budget(tokens.source, limits)
+        # No run is tried twice.
+        self._bulk_from = 0
         self._factors: dict[str, list[int]] = {}
         self._coefficients: dict[str, Rational] = {}
 
@@ -83,17 +88,41 @@ class ExpressionParser:
         tokens, text = self.tokens, self.tokens.source.text
         position = tokens.start if tokens.kind in (WORD, NUMBER) else len(text)
         start, most = position, self.limits.terms
+        if position >= self._bulk_from and is_bulk((len(text) - position) // _TERM_LENGTH):
+            position, sign = self._bulk_terms(total, position, sign)
         while sign and len(total) <= most and (match := _PLAIN_TERM.match(text, position)):
             number, product, operator = match.groups()
             monomial = self._plain_monomial(product) if product else ()
             if monomial is None:
                 break
-            add_term(total, monomial, self._plain_coefficient(number, sign) if number else sign)
+            coefficient = self._plain_number(number) if number else 1
+            add_term(total, monomial, coefficient if sign > 0 else -coefficient)
             sign = 0 if operator is None else -1 if operator == "-" else 1
             position = match.end()
         if position != start:
             tokens.jump(position, "+" if sign else WORD)
         return sign
+
+    def _bulk_terms(self, total: Polynomial, start: int, sign: int) -> tuple[int, int]:
+        """Add all but the last of a long run. Returns where the next term starts, and its sign."""
+        text = self.tokens.source.text
+        other = _NOT_IN_RUN.search(text, start)
+        self._bulk_from = other.start() if other else len(text)
+        end = max(text.rfind(joint, start, self._bulk_from) for joint in (" + ", " - "))
+        if not is_bulk((end - start) // _TERM_LENGTH) or self.limits.exponent < 9:
+            return start, sign
+        from imp_cli.formats.polynomials.bulk import plain_terms
+
+        run = (" + " if sign > 0 else " - ") + text[start:end]
+        if (terms := plain_terms(run, self.names, self._plain_number)) is None:
+            return start, sign
+        distinct = dict(zip(*terms))
+        if total or len(distinct) < len(terms[0]) or not all(terms[1]):
+            for monomial, coefficient in zip(*terms):
+                add_term(total, monomial, coefficient)
+        else:
+            total.update(distinct)
+        return end + 3, 1 if text[end + 1] == "+" else -1
 
     def _plain_monomial(self, product: str) -> Monomial | None:
         index = self.names.index
@@ -108,13 +137,12 @@ class ExpressionParser:
             variables += [index[name]] * int(exponent)
         return tuple(sorted(variables))
 
-    def _plain_coefficient(self, number: str, sign: int) -> Rational:
-        key = number if sign > 0 else "-" + number
-        if key not in self._coefficients:
-            numerator, _, denominator = key.partition("/")
+    def _plain_number(self, number: str) -> Rational:
+        if number not in self._coefficients:
+            numerator, _, denominator = number.partition("/")
             value = ratio(int(numerator), int(denominator)) if denominator else int(numerator)
-            self._coefficients[key] = value
-        return self._coefficients[key]
+            self._coefficients[number] = value
+        return self._coefficients[number]
 
     def _product(self) -> Polynomial:
         tokens = self.tokens
@@ -217,7 +245,7 @@ class ExpressionParser:
             match := _PLAIN_FRACTION.match(tokens.source.text, tokens.end)
         ):
             tokens.jump(match.end(), "}")
-            return constant(self._plain_coefficient(f"{match[1]}/{match[2]}", 1))
+            return constant(self._plain_number(f"{match[1]}/{match[2]}"))
         if not tokens.take("frac"):
             tokens.unexpected("a number, a variable or '('")
         if tokens.kind == NUMBER and re.fullmatch("[0-9][1-9]", digits := tokens.text):

@@ -16,7 +16,6 @@ NAME = rf"(?!\d)[^\W{_NOT_IN_NAMES}]++"
 _SUBSCRIPTS = r"\s*[0-9]+(?:\s*,\s*[0-9]+)*\s*"
 _NAME = re.compile(rf"{NAME}(?:(?:\[{_SUBSCRIPTS}\])+|(?<=_)\{{{_SUBSCRIPTS}\}})?")
 _LONGEST_NAME = 200
-_FEW_TEXTS = 2
 
 Spelling = tuple[str, ...]
 
@@ -64,7 +63,7 @@ class Numbered(list[str]):
 class _NumberedIndex(Mapping[str, int]):
     """A name tells its own place, which spares a large instance a table of them all."""
 
-    def __init__(self, names: Numbered) -> None:
+    def __init__(self, names: list[str]) -> None:
         self._names = names
 
     def __getitem__(self, name: str) -> int:
@@ -90,22 +89,16 @@ class Names:
     def __init__(self, variables: list[str], lenient: bool = True) -> None:
         self.variables = variables
         self._lenient = lenient
-        self._lookups = 0
 
     @cached_property
     def index(self) -> Mapping[str, int]:
         return dict(zip(self.variables, range(len(self.variables))))
 
+    @cached_property
     def for_few_lookups(self) -> "Names":
         """The same names, with no table if it would cost more than it saves."""
-        if (
-            "index" in vars(self)
-            or not isinstance(self.variables, Numbered)
-            or not is_bulk(len(self.variables))
-        ):
-            return self
-        self._lookups += 1
-        if self._lookups > _FEW_TEXTS:
+        is_large = isinstance(self.variables, Numbered) and is_bulk(len(self.variables))
+        if "index" in vars(self) or not is_large:
             return self
         same = Names(self.variables, self._lenient)
         same.index = _NumberedIndex(self.variables)

@@ -35,7 +35,7 @@ def read_polynomials(
 ) -> list[Polynomial]:
     refuse_two_dimensions(source)
     if len(source.text) < len(names.variables):
-        names = names.for_few_lookups()
+        names = names.for_few_lookups
     source = written_out(without_msolve_header(source, names, each_line), names, limits)
     tokens = Tokens(source, each_line=each_line)
     try:

@@ -18,6 +18,8 @@ from imp_cli.formats.polynomials.ranges import names_in, numbered_like
 from imp_cli.limits import NESTING, Budget, Limits, nested_too_deeply
 
 _ANY_SHORTHAND = re.compile(r"\.\.|[…⋯]|dots|(?:sum|prod)\s*\(")
+# Looking for these is many times quicker than that pattern.
+_MARKS = ("..", "…", "⋯", "dots", "sum", "prod")
 _CALL = r"(?<![\w\\])(sum|prod)\s*\("
 _RUNNING_INDEX = rf"(?s)\s*({NAME})\s*(?:=|\sin\s)(.+?)\.\.(.+)"
 _INDEXED = rf"{NAME}(?:\[[0-9, .]+\]|\{{[0-9, ]+\}})*"
@@ -44,7 +46,7 @@ _WHOLE_OPERATIONS: dict[type, Callable[[int, int], int]] = {
 
 
 def written_out(source: Source, names: Names, limits: Limits) -> Source:
-    if not _ANY_SHORTHAND.search(source.text):
+    if not any(map(source.text.__contains__, _MARKS)) or not _ANY_SHORTHAND.search(source.text):
         return source
     expander = _Expander(re.sub("#[^\n]*", "", source.text), names, limits)
     try:

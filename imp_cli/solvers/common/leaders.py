@@ -20,6 +20,7 @@ from imp_cli.algebra.polynomial import (
     Rational,
     add_multiple,
     linear,
+    picker,
     product,
     ratio,
 )
@@ -28,7 +29,7 @@ from imp_cli.csp.parts import Part
 from imp_cli.csp.presolve import Presolved
 from imp_cli.limits import Budget, Limits
 from imp_cli.solvers.common.leader_table import LeaderTable, Signature
-from imp_cli.solvers.common.loose import domain_element
+from imp_cli.solvers.common.loose import domain_divisor, domain_element
 from imp_cli.solvers.protocol import BasisEntry, Element, FindDivisor, Local, Reduced, Solver
 
 
@@ -40,7 +41,7 @@ class LeaderSolver(Solver):
         self.part = part
         self.order = order
         self.limits = limits
-        self._patterns: dict[object, list[tuple[Monomial, Rational]]] = {}
+        self._patterns: dict[object, list[tuple[Callable[[Monomial], Monomial], Rational]]] = {}
 
     @abstractmethod
     def form(self, variable: int) -> tuple[Rational, Rational]:
@@ -59,6 +60,9 @@ class LeaderSolver(Solver):
 
     def divisors(self, wanted: Reduced | Local) -> FindDivisor:
         if isinstance(wanted, Local):
+            if wanted.is_first_pass and any(self.form(x)[0] for x in self.part.variables):
+                # Constants in the forms bring in all divisors, which are many more.
+                return partial(self._paired_divisor, self._least_of(wanted.monomials), {})
             return partial(self._local_divisor, self._local_leaders(wanted.monomials), {})
         leader_of = cache(lambda monomial: self.search_leader(monomial, wanted.new_budget()))
         return partial(self._reduced_divisor, leader_of, {})
@@ -119,21 +123,55 @@ class LeaderSolver(Solver):
         least: dict[Hashable, Monomial | None] = {None: None}
         return {
             monomial: least.setdefault(self.signature(monomial), monomial)
-            for monomial in sorted(candidates, key=self.order.ascending)
+            for monomial in reversed(self.order.greatest_first(candidates))
         }
+
+    def _least_of(self, monomials: Sequence[Monomial]) -> dict[Hashable, Monomial | None]:
+        """For each signature, the least of these monomials that has it and no square."""
+        ordered = [m for m in self.order.greatest_first(monomials) if len(set(m)) == len(m)] + [()]
+        least: dict[Hashable, Monomial | None] = dict(zip(map(self.signature, ordered), ordered))
+        least[None] = None
+        return least
+
+    def _paired_divisor(
+        self,
+        least: dict[Hashable, Monomial | None],
+        made: dict[Monomial, Element],
+        monomial: Monomial,
+    ) -> Element | None:
+        """From a monomial to a lesser one of its signature, without their common factor if
+        possible."""
+        if len(own := set(monomial)) < len(monomial):
+            return domain_divisor(self.presolved, monomial)
+        lead, leader = monomial, least.get(self.signature(monomial), monomial)
+        if leader is None:
+            lead = shrink(monomial, lambda divisor: self.signature(divisor) is None)
+        elif self.order.descending(leader) <= self.order.descending(monomial):
+            return None
+        elif not own.isdisjoint(leader):
+            apart = (
+                tuple(sorted(own.difference(leader))),
+                tuple([x for x in leader if x not in own]),
+            )
+            if self.signature(apart[0]) == self.signature(apart[1]):
+                lead, leader = apart
+        if lead not in made:
+            made[lead] = self.element(lead, leader)
+        return made[lead]
 
     def element(self, lead: Monomial, leader: Monomial | None) -> Element:
         sign, justify = self.link(lead, leader)
-        variables = sorted({*lead, *(leader or ())})
+        others = leader or ()
+        variables = tuple(sorted({*lead, *others}))
         # The coefficients depend only on each variable's values and side, so they are shared.
         masks = self.presolved.masks
-        sides = tuple([(masks[x], x in lead, x in (leader or ())) for x in variables])
+        sides = tuple([(masks[x], x in lead, x in others) for x in variables])
         key = sides, 0 if leader is None else sign
-        if key not in self._patterns:
+        if (pattern := self._patterns.get(key)) is None:
             terms = self._relation(lead, leader, sign).items()
-            self._patterns[key] = [(tuple(map(variables.index, m)), c) for m, c in terms]
-        polynomial = {tuple([variables[i] for i in m]): c for m, c in self._patterns[key]}
-        return Element(lead, polynomial, justify)
+            pattern = [(picker(tuple(map(variables.index, m))), c) for m, c in terms]
+            self._patterns[key] = pattern
+        return Element(lead, {pick(variables): c for pick, c in pattern}, justify)
 
     def _relation(self, lead: Monomial, leader: Monomial | None, sign: int) -> Polynomial:
         """φ(lead) − sign·φ(leader), made monic."""

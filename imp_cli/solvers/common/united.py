@@ -1,5 +1,6 @@
 """Division by the bases of parts on disjoint variables, which unite into a basis."""
 
+from collections import defaultdict
 from collections.abc import Iterable, Mapping
 
 from imp_cli.algebra.division import Division, divide
@@ -11,6 +12,9 @@ from imp_cli.solvers.common.loose import domain_divisor
 from imp_cli.solvers.protocol import Element, FindDivisor, Local, Reduced, Solver, StartAgain
 
 Owners = Mapping[int, Solver]
+
+# From this many terms on, a first pass saves more than a second one costs.
+_LONG = 5000
 
 
 def solvers_of(polynomial: Polynomial, owners: Owners) -> list[Solver]:
@@ -30,29 +34,38 @@ class Divisors:
         presolved: Presolved,
         reduced: Reduced | None,
         monomials: Iterable[Monomial] = (),
+        is_first_pass: bool = False,
     ) -> None:
         self._owners = owners
         self._presolved = presolved
         self._reduced = reduced
-        self._local: dict[Solver | int, list[Monomial]] = {}
+        self._is_first_pass = is_first_pass
+        self._local: dict[Solver | int, list[Monomial]] = defaultdict(list)
         for monomial in () if reduced else monomials:
-            for owner, factor in self._split(monomial):
-                self._local.setdefault(owner, []).append(factor)
-        self._finders: dict[Solver, FindDivisor] = {}
+            if (only := self._only_owner(monomial)) is not None:
+                self._local[only].append(monomial)
+                continue
+            for owner, factor in split_by(monomial, self._owner_of).items():
+                self._local[owner].append(factor)
+        self._finders: dict[Solver | None, FindDivisor] = {}
         self._found: dict[Monomial, Element | None] = {}
 
     def _owner_of(self, variable: int) -> Solver | int:
         return self._owners.get(variable, variable)
 
-    def _split(self, monomial: Monomial) -> Iterable[tuple[Solver | int, Monomial]]:
-        owner, *others = set(map(self._owners.get, monomial)) or {None}
-        if owner is None or others:
-            return split_by(monomial, self._owner_of).items()
-        return ((owner, monomial),)
+    def _only_owner(self, monomial: Monomial) -> Solver | None:
+        owner_of = self._owners.get
+        owner = owner_of(monomial[0]) if monomial else None
+        for variable in monomial:
+            if owner_of(variable) is not owner:
+                return None
+        return owner
 
     def find(self, monomial: Monomial) -> Element | None:
+        if (finder := self._finders.get(self._only_owner(monomial))) is not None:
+            return finder(monomial)
         found = self._found
-        for owner, factor in self._split(monomial):
+        for owner, factor in split_by(monomial, self._owner_of).items():
             if factor not in found:
                 found[factor] = self._divisor_of(owner, factor)
             if found[factor] is not None:
@@ -63,7 +76,8 @@ class Divisors:
         if isinstance(owner, int):
             return domain_divisor(self._presolved, factor)
         if owner not in self._finders:
-            self._finders[owner] = owner.divisors(self._reduced or Local(self._local[owner]))
+            local = Local(self._local[owner], self._is_first_pass)
+            self._finders[owner] = owner.divisors(self._reduced or local)
         return self._finders[owner](factor)
 
     def divide(self, f: Polynomial, order: Order) -> Division[Element]:
@@ -89,7 +103,11 @@ class Divisors:
 def divided(
     f: Polynomial, owners: Owners, presolved: Presolved, order: Order, reduced: Reduced | None
 ) -> Division[Element]:
-    division = Divisors(owners, presolved, reduced, f).divide(f, order)
+    is_long = reduced is None and len(f) >= _LONG
+    division = Divisors(owners, presolved, reduced, f, is_first_pass=is_long).divide(f, order)
+    if is_long:
+        rest = division.remainder
+        division = division.continued(Divisors(owners, presolved, None, rest).divide(rest, order))
     for solver in () if reduced else solvers_of(division.remainder, owners):
         if solver.is_tractable:
             division = division.continued(solver.settle(division.remainder, 0))

@@ -6,7 +6,7 @@ come sorted by their sources.
 
 import numpy as np
 
-from imp_cli.algebra.ragged import Array, Ragged, stable_order
+from imp_cli.algebra.ragged import Array, Ragged, least_connected, stable_order
 from imp_cli.limits import is_bulk
 from imp_cli.solvers.discriminator.tarjan import strong_components
 
@@ -14,7 +14,19 @@ from imp_cli.solvers.discriminator.tarjan import strong_components
 _FEW_SINKS, _MOST_SLOW_ROUNDS = 100, 500
 
 
-def ordered_components(sources: Array, targets: Array, size: int) -> Array:
+def ordered_components(sources: Array, targets: Array, is_mutual: Array, size: int) -> Array:
+    """Edges that are known to go both ways are contracted first, which leaves few cycles."""
+    if not is_mutual.any():
+        return _peeled(sources, targets, size)
+    root = least_connected(size, sources[is_mutual], targets[is_mutual])
+    merged = (np.cumsum(root == np.arange(size), dtype=np.int32) - 1)[root]
+    sources, targets = merged[sources], merged[targets]
+    between = np.flatnonzero(sources != targets)
+    between = between[stable_order(sources[between])]
+    return _peeled(sources[between], targets[between], int(merged.max()) + 1)[merged]
+
+
+def _peeled(sources: Array, targets: Array, size: int) -> Array:
     component, count, slow_rounds = np.full(size, -1, np.int32), 0, 0
     into = Ragged(sources[stable_order(targets)], np.bincount(targets, minlength=size))
     degrees = np.bincount(sources, minlength=size)

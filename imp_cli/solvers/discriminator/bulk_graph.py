@@ -16,19 +16,29 @@ class BulkGraph:
     """For a part with no at-most-one. Nodes and edges are numbered as in `ImplicationGraph`."""
 
     def __init__(self, presolved: Presolved, part: Part, least: int, width: int) -> None:
-        self._least, self._width = least, width
+        self.least, self.width = least, width
         self._variables = np.array(part.variables)
         own = list(map(presolved.masks.__getitem__, part.variables))
         self._masks = list(set(own))
         number = {mask: i for i, mask in enumerate(self._masks)}
         self._mask_numbers = np.fromiter(map(number.__getitem__, own), np.int32, len(own))
-        sources, targets, reasons = self._edges(presolved, part)
+        sources, targets, reasons, is_mutual = self._edges(presolved, part)
         order, size = stable_order(sources), width * len(own)
-        self._sources, self._targets, self._reasons = sources[order], targets[order], reasons[order]
-        self._component = ordered_components(self._sources, self._targets, size)
+        self.sources = sources[order]
+        self._lists = (
+            *linked_lists(self.sources, targets[order], size),
+            np.insert(reasons[order], 0, 0),
+        )
+        self.targets = self._lists[2][1:]
+        is_mutual = is_mutual[order]
+        del sources, targets, reasons, order
+        self.component = ordered_components(self.sources, self.targets, is_mutual, size)
 
     def _edges(self, presolved: Presolved, part: Part) -> list[Array]:
-        """Constraints with one relation on the same values are taken together."""
+        """Sources, targets, reasons, and whether the reason gives the reverse edge too.
+
+        Constraints with one relation on the same values are taken together.
+        """
         facts, incidence = presolved.facts, presolved.incidence()
         is_whole = incidence.constraints is part.constraints
         scopes = (
@@ -52,32 +62,37 @@ class BulkGraph:
                 found = implications(relation, masks)
                 assert not isinstance(found, Violation)
                 i, a, j, b = np.array(found, np.int32).reshape(-1, 4).T
-                offsets = places[alike] * self._width - self._least
+                offsets = places[alike] * self.width - self.least
                 reasons = np.repeat(constraints[rows[alike]], len(found))
-                edges.append(((offsets[:, i] + a).ravel(), (offsets[:, j] + b).ravel(), reasons))
+                stated = set(found)
+                is_mutual = np.array([(*edge[2:], *edge[:2]) in stated for edge in found], bool)
+                ends = (offsets[:, i] + a).ravel(), (offsets[:, j] + b).ravel()
+                edges.append((*ends, reasons, np.tile(is_mutual, len(alike))))
         return [np.concatenate(each) for each in zip(*edges)]
 
     def edges(self) -> list[Sequence[int]]:
         """Each node's first edge; and each edge's next one, target and reason."""
-        lists = linked_lists(self._sources, self._targets, len(self._component))
-        return [memoryview(each) for each in (*lists, np.insert(self._reasons, 0, 0))]
+        return [memoryview(each) for each in self._lists]
 
     def components(self) -> list[Sequence[int]]:
         """Each node's component; the nodes by component; and where each component starts there."""
-        starts = np.cumsum(np.bincount(self._component + 1))
-        return [memoryview(a) for a in (self._component, stable_order(self._component), starts)]
+        starts = np.cumsum(np.bincount(self.component + 1))
+        return [memoryview(a) for a in (self.component, stable_order(self.component), starts)]
 
     def stock_solution(self) -> dict[int, int] | int:
-        """As `ImplicationGraph._stock_solution` defines it."""
-        blocks, size = self._component.reshape(-1, self._width), len(self._component)
-        values = range(self._least, self._least + self._width)
+        """As `ImplicationGraph._stock_solution` defines it.
+
+        By place and from the least value, `is_open` tells the candidates, and `chosen` the choice.
+        """
+        blocks, size = self.component.reshape(-1, self.width), len(self.component)
+        values = range(self.least, self.least + self.width)
         is_open = np.array([[mask >> v & 1 for v in values] for mask in self._masks], bool)
         is_open = is_open[self._mask_numbers]
         ordered = np.sort(blocks)
         doomed = np.zeros(size, bool)
         doomed[ordered[:, 1:][np.diff(ordered) == 0]] = True
         if doomed.any():
-            ends = self._component[self._sources], self._component[self._targets]
+            ends = self.component[self.sources], self.component[self.targets]
             above = np.flatnonzero(ends[1] >= doomed.argmax())
             above, marks = above[stable_order(ends[0][above])], memoryview(doomed)
             for source, target in zip(ends[0][above].tolist(), ends[1][above].tolist()):
@@ -85,5 +100,5 @@ class BulkGraph:
             is_open &= ~doomed[blocks]
         if not (has_value := is_open.any(axis=1)).all():
             return int(self._variables[has_value.argmin()])
-        chosen = np.where(is_open, blocks, size).argmin(axis=1) + self._least
-        return dict(zip(self._variables.tolist(), chosen.tolist()))
+        self.is_open, self.chosen = is_open, np.where(is_open, blocks, size).argmin(axis=1)
+        return dict(zip(self._variables.tolist(), (self.chosen + self.least).tolist()))

@@ -46,6 +46,9 @@ class VariableClass:
             self._basis = self._basis_of(tuple(self.columns.values()))
         return self._basis
 
+    def point_with(self, value_of_root: int) -> int:
+        return self.columns[self.root].index(value_of_root)
+
     def _positions(self, monomial: Monomial) -> Monomial:
         return tuple([bisect_left(self._members, x) for x in monomial])
 

@@ -9,6 +9,7 @@ from collections.abc import Mapping, Sequence
 from functools import reduce
 from itertools import islice, pairwise
 from operator import or_
+from typing import TYPE_CHECKING
 
 from imp_cli.csp.atoms import values_in
 from imp_cli.csp.facts import Fact
@@ -22,10 +23,13 @@ from imp_cli.solvers.discriminator.polymorphism import Implication, implications
 from imp_cli.solvers.discriminator.tarjan import strong_components
 from imp_cli.solvers.dispatch import shapes_of
 
+if TYPE_CHECKING:
+    from imp_cli.solvers.discriminator.bulk_graph import BulkGraph
+
 # Components kept in cached reachability sets before the cache is emptied.
 _REACH_CACHE = 2_000_000
 # The closure takes a bit for each pair of components.
-_SEARCHES_BEFORE_CLOSURE, _MOST_IN_CLOSURE = 4, 50_000
+_SEARCHES_BEFORE_CLOSURE, _MOST_IN_CLOSURE = 2, 50_000
 
 
 class ImplicationGraph:
@@ -49,6 +53,7 @@ class ImplicationGraph:
         self._place: Mapping[int, int] | Sequence[int]
         # A solution, or else a variable that has no feasible value.
         self.stock: dict[int, int] | int
+        self.bulk: BulkGraph | None = None
         if not (is_bulk(len(part.constraints)) and self._built_in_bulk(presolved, part)):
             self._place = dict(zip(part.variables, range(len(part.variables))))
             edges = self._edges(presolved, part)
@@ -69,6 +74,10 @@ class ImplicationGraph:
     def literal(self, node: int) -> tuple[int, int]:
         return self._variables[node // self.width], node % self.width + self._least
 
+    def is_landmark(self, node: int, stride: int) -> bool:
+        """Whether it is a literal of one variable in so many."""
+        return node < self.literal_count and not node // self.width % stride
+
     def _nodes(self, component: int) -> Sequence[int]:
         return self._by_component[self._starts[component] : self._starts[component + 1]]
 
@@ -83,11 +92,11 @@ class ImplicationGraph:
         return node if node < self.literal_count else next(iter(self.members(component)), None)
 
     def _built_in_bulk(self, presolved: Presolved, part: Part) -> bool:
-        from imp_cli.solvers.discriminator.bulk_graph import BulkGraph
-
         if any(is_just_at_most_one(*shape) for shape in shapes_of(presolved, part)):
             return False
-        graph = BulkGraph(presolved, part, self._least, self.width)
+        from imp_cli.solvers.discriminator.bulk_graph import BulkGraph
+
+        self.bulk = graph = BulkGraph(presolved, part, self._least, self.width)
         self.first_edge, self.next_edge, self.target, self.reason = graph.edges()
         self.component, self._by_component, self._starts = graph.components()
         self.stock, self._place = graph.stock_solution(), memoryview(graph.place)

@@ -7,15 +7,51 @@ from itertools import product
 
 from imp_cli.csp.atoms import values_in
 from imp_cli.csp.facts import CASES, Fact
+from imp_cli.csp.parts import Shapes
 from imp_cli.csp.presolve import Presolved
 from imp_cli.csp.relations import FALSE, Clause, Parity, Row, Table, normalised
 from imp_cli.solvers.discriminator.implication_graph import ImplicationGraph
 
 # A long path is cut at landmarks, every so many variables, so that overlapping paths share lemmas.
 _SEGMENT = 256
+# Where many paths are asked for, landmarks come at several strides.
+_STRIDES = (1024, 128, 16)
+# In nodes.
+_SHORT_SEARCH = 64
 
 # Derives what holds between the two ends of a stretch, from the constraints along it.
 ProveSegment = Callable[[int, int, list[Fact]], Fact]
+
+
+def _short_path(graph: ImplicationGraph, start: int, end: int) -> list[Fact] | None:
+    """The constraints along a shortest path, if a search finds one among the first few nodes."""
+    first, following, target, component = (
+        graph.first_edge,
+        graph.next_edge,
+        graph.target,
+        graph.component,
+    )
+    floor, queue, arrivals = component[end], [start], {start: (start, 0)}
+    for node in queue:
+        edge = first[node]
+        while edge:
+            reached = target[edge]
+            if reached == end:
+                reasons = [graph.reason[edge]]
+                while node != start:
+                    # The constraint of a relay is that of the edge that leaves it.
+                    is_literal = node < graph.literal_count
+                    node, edge = arrivals[node]
+                    if is_literal:
+                        reasons.append(graph.reason[edge])
+                return reasons[::-1]
+            if reached not in arrivals and component[reached] >= floor:
+                arrivals[reached] = node, edge
+                queue.append(reached)
+            edge = following[edge]
+        if len(queue) > _SHORT_SEARCH:
+            break
+    return None
 
 
 class PathTree:
@@ -50,18 +86,18 @@ class PathTree:
             next(filter(node.__eq__, self.discoveries))
         return self._arrivals[node][2]
 
-    def stretch_to(
-        self, end: int, is_landmark: Callable[[int], bool] = lambda node: False
-    ) -> tuple[int, list[Fact]]:
-        """The last landmark before a node, or else the root, and the constraints from there."""
-        node = end
+    def stretch_to(self, end: int, stride: int = 0) -> tuple[int, list[Fact]]:
+        """The last landmark of a stride before a node, or else the root, and the constraints from
+        there."""
+        node, arrivals, graph = end, self._arrivals, self._graph
         reasons: list[Fact] = []
         for _ in range(self.depth(end)):
-            end_of_edge = node
-            node, reason, _ = self._arrivals[node]
-            if reasons[-1:] != [reason] or end_of_edge < self._graph.literal_count:
+            # The constraint of a relay is that of the edge that leaves it.
+            is_literal = node < graph.literal_count
+            node, reason, _ = arrivals[node]
+            if is_literal:
                 reasons.append(reason)
-            if is_landmark(node):
+            if stride and graph.is_landmark(node, stride):
                 break
         return node, reasons[::-1]
 
@@ -69,26 +105,27 @@ class PathTree:
 class ImplicationProofs:
     """Derives each fact once."""
 
-    def __init__(self, presolved: Presolved, graph: ImplicationGraph) -> None:
+    def __init__(self, presolved: Presolved, graph: ImplicationGraph, shapes: Shapes) -> None:
         self._presolved = presolved
         self._facts = presolved.facts
         self._graph = graph
         self._all = presolved.instance.full_mask
+        self._has_parities = any(isinstance(shape[0], Parity) for shape in shapes)
         self._exclusions: dict[int, Fact] = {}
         self._trees: dict[int, PathTree] = {}
         self._segments: dict[tuple[int, int, bool], Fact] = {}
         self._links: dict[int, Fact] = {}
-        self._hops: dict[int, tuple[int, Fact]] = {}
+        self._hops: dict[tuple[int, int], tuple[int, list[Fact]] | None] = {}
 
     def refutation(self, variable: int) -> Fact:
         return self._facts.derive((), FALSE, CASES, self.feasibility(variable, ()))
 
     def feasibility(self, variable: int, feasible: Sequence[int]) -> list[Fact]:
         """Premises that leave the variable only its feasible values."""
-        lost = [v for v in values_in(self._presolved.masks[variable]) if v not in feasible]
-        return self._presolved.domain_facts((variable,)) + [
-            self._exclusion(variable, v) for v in lost
-        ]
+        premises = self._presolved.domain_facts((variable,))
+        if len(values := values_in(self._presolved.masks[variable])) > len(feasible):
+            premises += [self._exclusion(variable, v) for v in values if v not in feasible]
+        return premises
 
     def _exclusion(self, variable: int, value: int) -> Fact:
         """x ≠ a, from two paths that give one variable different values."""
@@ -106,13 +143,20 @@ class ImplicationProofs:
             self._exclusions[node] = self._facts.derive((variable,), claim, CASES, premises)
         return self._exclusions[node]
 
-    def forcing(self, variable: int, values: Sequence[int], goal: tuple[int, int]) -> list[Fact]:
-        """Premises that lead from any of these values to the goal literal."""
-        graph, end = self._graph, self._graph.node(*goal)
-        chains = dict.fromkeys(tuple(self._path(graph.node(variable, v), end)) for v in values)
-        return self._with_domains([fact for chain in chains for fact in chain])
+    def fan(self, variable: int, feasible: Sequence[int], centre: int, end: int) -> list[Fact]:
+        """Premises that leave a variable its feasible values, and lead from all but one to a node.
 
-    def _path(self, start: int, end: int) -> list[Fact]:
+        With three values or more, a path takes permutations up to a fan, and so serves them all.
+        """
+        graph = self._graph
+        path = _short_path(graph, graph.node(variable, feasible[feasible[0] == centre]), end)
+        if path is None:
+            starts = [graph.node(variable, value) for value in feasible if value != centre]
+            paths = dict.fromkeys(tuple(self._long_path(start, end)) for start in starts)
+            path = [fact for each in paths for fact in each]
+        return self.feasibility(variable, feasible) + self._with_domains(path)
+
+    def _long_path(self, start: int, end: int) -> list[Fact]:
         graph, edge = self._graph, self._graph.first_edge[start]
         while edge and graph.target[edge] != end:
             edge = graph.next_edge[edge]
@@ -123,31 +167,51 @@ class ImplicationProofs:
         return self._along(PathTree(graph, start, graph.component[end]), end)
 
     def _by_hops(self, node: int, end: int, closure: list[int]) -> list[Fact]:
-        """From landmark to landmark, by known hops where they still lead to the end."""
-        graph, premises = self._graph, list[Fact]()
-        component, goal = graph.component, graph.component[end]
+        """As in a skip list: a hop is a lemma from one landmark of a stride to the next."""
+        component, premises = self._graph.component, list[Fact]()
+        goal = component[end]
+
+        def leads_to_end(other: int) -> int:
+            return closure[component[other]] >> goal & 1
+
         while node != end:
-            known = self._hops.get(node)
-            if known is None or not closure[component[known[0]]] >> goal & 1:
-                tree, own = PathTree(graph, node, goal), component[node]
-                stop = next(
-                    n
-                    for n in tree.discoveries
-                    if n == end
-                    or (
-                        self._is_landmark(n)
-                        and component[n] < own
-                        and closure[component[n]] >> goal & 1
-                    )
-                )
-                reasons = tree.stretch_to(stop)[1]
-                if stop == end or not self._is_landmark(node):
-                    premises, node = premises + reasons, stop
-                    continue
-                known = self._hops[node] = stop, self._implication(node, stop, reasons)
-            node = known[0]
-            premises.append(known[1])
+            node, facts = self._hop(node, end, leads_to_end)
+            premises += facts
         return premises
+
+    def _hop(
+        self, node: int, end: int, leads_to_end: Callable[[int], int]
+    ) -> tuple[int, list[Fact]]:
+        """The longest hop that is not known to go astray, or else the way to the nearest
+        landmark."""
+        for stride in _STRIDES:
+            if not self._graph.is_landmark(node, stride):
+                continue
+            if (node, stride) not in self._hops:
+                stop, reasons = self._to_landmark(node, stride, end, leads_to_end)
+                if stop != end:
+                    self._hops[node, stride] = stop, [self._implication(node, stop, reasons)]
+                elif len(reasons) > max(stride // 2, _SHORT_SEARCH):
+                    # There may be no such landmark ahead, and the search is too long to repeat.
+                    self._hops[node, stride] = None
+            if (hop := self._hops.get((node, stride))) and leads_to_end(hop[0]):
+                return hop
+        return self._to_landmark(node, _STRIDES[-1], end, leads_to_end)
+
+    def _to_landmark(
+        self, start: int, stride: int, end: int, leads_to_end: Callable[[int], int]
+    ) -> tuple[int, list[Fact]]:
+        """The nearest one in a lower component on a way to the end, or else the end itself."""
+        component = self._graph.component
+        tree = PathTree(self._graph, start, component[end])
+        for node in tree.discoveries:
+            if node == end or (
+                self._graph.is_landmark(node, stride)
+                and component[node] < component[start]
+                and leads_to_end(node)
+            ):
+                break
+        return node, tree.stretch_to(node)[1]
 
     def _along(self, tree: PathTree, end: int, prove: ProveSegment | None = None) -> list[Fact]:
         """Premises that lead from the root to a node: constraints, or a lemma for each segment."""
@@ -156,7 +220,7 @@ class ImplicationProofs:
         lemmas = []
         while end != tree.root:
             if end not in tree.segments:
-                start, reasons = tree.stretch_to(end, self._is_landmark)
+                start, reasons = tree.stretch_to(end, _SEGMENT)
                 key = start, end, prove is None
                 if key not in self._segments:
                     self._segments[key] = (prove or self._implication)(start, end, reasons)
@@ -164,9 +228,6 @@ class ImplicationProofs:
             end, lemma = tree.segments[end]
             lemmas.append(lemma)
         return lemmas[::-1]
-
-    def _is_landmark(self, node: int) -> bool:
-        return node < self._graph.literal_count and not node // self._graph.width % _SEGMENT
 
     def _implication(self, start: int, end: int, premises: list[Fact]) -> Fact:
         (x, a), (y, b) = self._graph.literal(start), self._graph.literal(end)
@@ -210,7 +271,7 @@ class ImplicationProofs:
 
     def _with_domains(self, path: list[Fact]) -> list[Fact]:
         """A parity equation only rules a value out; the domain must turn that into the other."""
-        if self._all == 0b11:
+        if self._all == 0b11 or not self._has_parities:
             return path
         scopes, relations = self._facts.scopes, self._facts.relations
         parities = (fact for fact in path if isinstance(relations[fact], Parity))

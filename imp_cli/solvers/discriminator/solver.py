@@ -5,20 +5,24 @@ and Mastrolilli (section 4). Between two classes there is nothing or one two-fan
 is the basis of each class's few points, and (x − a)(y − b) for the standard variables of each fan.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from functools import cache, partial
 from heapq import merge
 from itertools import combinations
 from random import Random
+from typing import TYPE_CHECKING
 
 from imp_cli.algebra.orders import GREVLEX, Order
 from imp_cli.algebra.points import PointIdeal
 from imp_cli.algebra.polynomial import (
     Monomial,
     Polynomial,
+    Rational,
     evaluate,
     split_by,
     variables_of,
 )
+from imp_cli.csp.atoms import values_in
 from imp_cli.csp.facts import CASES, Fact, Step
 from imp_cli.csp.parts import Part
 from imp_cli.csp.presolve import Presolved
@@ -28,6 +32,7 @@ from imp_cli.solvers.common.blocks import choose_by_blocks, widest_blocks
 from imp_cli.solvers.discriminator.classes import ClassBasis, VariableClass
 from imp_cli.solvers.discriminator.implication_graph import ImplicationGraph
 from imp_cli.solvers.discriminator.implication_proofs import ImplicationProofs
+from imp_cli.solvers.dispatch import shapes_of
 from imp_cli.solvers.protocol import (
     Assignment,
     BasisEntry,
@@ -38,6 +43,12 @@ from imp_cli.solvers.protocol import (
     Solver,
 )
 
+if TYPE_CHECKING:
+    from imp_cli.solvers.discriminator.survey import Survey
+
+# A large part is surveyed once one in so many of its variables has had a search of its own.
+_SHARE_BEFORE_SURVEY = 100
+
 
 class DiscriminatorSolver(Solver):
     def __init__(self, presolved: Presolved, part: Part, order: Order, limits: Limits) -> None:
@@ -47,12 +58,14 @@ class DiscriminatorSolver(Solver):
         self._order = order
         self._limits = limits
         self._graph = ImplicationGraph(presolved, part)
-        self._proofs = ImplicationProofs(presolved, self._graph)
+        self._proofs = ImplicationProofs(presolved, self._graph, shapes_of(presolved, part))
         found = self._graph.stock
         self._hopeless = found if isinstance(found, int) else None
         self._stock = {} if isinstance(found, int) else found
         self._classes: dict[int, VariableClass] = {}
         self._bases: dict[tuple[Row, ...], ClassBasis] = {}
+        self._survey: Survey | None = None
+        self._fan_tails = cache(self._tail_of_fan)
 
     def solution(self) -> Assignment | None:
         return self._stock or None
@@ -65,12 +78,27 @@ class DiscriminatorSolver(Solver):
         if variable not in self._classes:
             found = self._find_class(variable)
             self._classes.update(dict.fromkeys(found.columns, found))
+            if len(self._classes) * _SHARE_BEFORE_SURVEY > len(self._stock):
+                self._survey = self._survey or self._surveyed()
         return self._classes[variable]
+
+    def _surveyed(self) -> "Survey | None":
+        if self._graph.bulk is None:
+            return None
+        from imp_cli.solvers.discriminator.survey import Survey
+
+        return Survey(self._graph.bulk, self._domain, self._order.graded)
+
+    def _feasible_values(self, variable: int) -> Sequence[int]:
+        if variable in self._classes:
+            return self._classes[variable].columns[variable]
+        surveyed = self._survey and self._survey.feasible_values(variable)
+        return surveyed or self._graph.feasible_values(variable, self._stock[variable])
 
     def _find_class(self, variable: int) -> VariableClass:
         """The root is the least variable, and the points ascend in its value."""
         graph = self._graph
-        values = graph.feasible_values(variable, self._stock[variable])
+        values = self._feasible_values(variable)
         components = [graph.component[graph.node(variable, value)] for value in values]
         if len(values) == 1 or graph.is_alone(components[0]):
             return VariableClass(tuple(components), {variable: tuple(values)}, self._basis_of)
@@ -108,6 +136,10 @@ class DiscriminatorSolver(Solver):
 
         With `direct`, only a fan that one constraint states counts.
         """
+        roots = one.root, other.root
+        if not direct and self._survey and self._survey.are_plain_and_apart(roots):
+            values = self._survey.fan(*roots)
+            return values and (one.point_with(values[0]), other.point_with(values[1]))
         graph, centre, forced = self._graph, None, None
         for point, component in enumerate(one.components):
             reached = graph.successors(component)
@@ -133,13 +165,18 @@ class DiscriminatorSolver(Solver):
         return self._divisor
 
     def _divisor(self, monomial: Monomial) -> Element | None:
+        if (survey := self._survey) and survey.are_plain_and_apart(monomial):
+            for x, y in combinations(monomial, 2):
+                if values := survey.fan(x, y):
+                    return self._fan_element(x, y, *values)
+            return None
         factors = split_by(monomial, self._class_of)
         for owner, factor in factors.items():
             if (lead := owner.lead_dividing(factor)) is not None:
                 return self._class_element(owner, lead)
         for (one, (x, *_)), (other, (y, *_)) in combinations(factors.items(), 2):
             if (fan := self._fan(one, other)) is not None:
-                return self._fan_element(x, y, fan)
+                return self._fan_element(x, y, one.columns[x][fan[0]], other.columns[y][fan[1]])
         return None
 
     def _class_element(self, variables: VariableClass, lead: Monomial) -> Element:
@@ -154,18 +191,28 @@ class DiscriminatorSolver(Solver):
 
         return Element(lead, polynomial, justify)
 
-    def _fan_element(self, x: int, y: int, fan: tuple[int, int]) -> Element:
-        """For x greater than y, with the fan's points in that order."""
-        values = self._classes[x].columns[x]
-        a, b = values[fan[0]], self._classes[y].columns[y][fan[1]]
+    def _fan_element(self, x: int, y: int, a: int, b: int) -> Element:
+        """(x − a)(y − b), for x greater than y."""
+        of_x, of_y, constant = self._fan_tails(a, b)
+        lead = x, y
+        polynomial: Polynomial = {lead: 1}
+        if of_x:
+            polynomial[x,] = of_x
+        if of_y:
+            polynomial[y,] = of_y
+        if constant:
+            polynomial[()] = constant
+        return Element(lead, polynomial, partial(self._fan_step, x, y, a, b))
 
-        def justify() -> Step:
-            forcing = self._proofs.forcing(x, [value for value in values if value != a], (y, b))
-            return Step(CASES, self._proofs.feasibility(x, values) + forcing)
-
+    def _tail_of_fan(self, a: int, b: int) -> tuple[Rational, Rational, Rational]:
         u, v = self._domain[a], self._domain[b]
-        terms = (((x, y), 1), ((x,), -v), ((y,), -u), ((), u * v))
-        return Element((x, y), {monomial: c for monomial, c in terms if c}, justify)
+        return -v, -u, u * v
+
+    def _fan_step(self, x: int, y: int, a: int, b: int) -> Step:
+        values = values_in(self._presolved.masks[x])
+        # A variable of a fan has two feasible values or more.
+        feasible = values if len(values) == 2 else self._feasible_values(x)
+        return Step(CASES, self._proofs.fan(x, feasible, a, self._graph.node(y, b)))
 
     def entries(self, max_degree: int | None) -> Iterator[BasisEntry]:
         classes = self._all_classes()
@@ -187,9 +234,10 @@ class DiscriminatorSolver(Solver):
                 y for c in self._neighbours(own) for y in standard[c] if (y < x) == by_lesser
             )
             for y in sorted(partners, reverse=True):
-                fan = self._fan(own, self._classes[y])
+                fan = self._fan(own, other := self._classes[y])
                 assert fan is not None
-                yield self._fan_element(*((y, x, fan[::-1]) if by_lesser else (x, y, fan)))[:2]
+                a, b = own.columns[x][fan[0]], other.columns[y][fan[1]]
+                yield self._fan_element(*((y, x, b, a) if by_lesser else (x, y, a, b)))[:2]
 
     def nonzero_at(self, remainder: Polynomial) -> Assignment:
         """The classes of a standard monomial share no fan.

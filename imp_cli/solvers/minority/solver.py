@@ -9,7 +9,7 @@ an element, and an exact derivation decides.
 """
 
 from collections.abc import Callable, Iterator
-from functools import cached_property, lru_cache, reduce
+from functools import cached_property, lru_cache, partial, reduce
 from itertools import compress, islice
 from operator import attrgetter, xor
 from random import Random
@@ -113,7 +113,10 @@ class MinoritySolver(LeaderSolver):
         return self._forms[mask]
 
     def _word(self, monomial: Monomial) -> int:
-        return reduce(xor, map(self._words.__getitem__, monomial), 0)
+        word, words = 0, self._words
+        for variable in monomial:
+            word ^= words[variable]
+        return word
 
     def signature(self, monomial: Monomial) -> int:
         return self._word(monomial) >> 1
@@ -190,12 +193,11 @@ class MinoritySolver(LeaderSolver):
             self._draw_fingerprints(2 * self._width)
             raise StartAgain
         bit = self._word(scope) & 1
+        return -1 if bit else 1, partial(self._signs_step, lead + leader, scope, bit, used)
 
-        def justify() -> Step:
-            domains = self.presolved.domain_facts(sorted({*lead, *leader}))
-            return Step(SIGNS, [*domains, self._sum_fact(scope, bit, used)])
-
-        return (-1) ** bit, justify
+    def _signs_step(self, variables: Monomial, scope: Scope, bit: int, used: list[int]) -> Step:
+        domains = self.presolved.domain_facts(sorted(set(variables)))
+        return Step(SIGNS, [*domains, self._sum_fact(scope, bit, used)])
 
     def _sum_fact(self, scope: Scope, bit: int, equations: list[int]) -> Fact:
         premises = list(map(self._equation_fact, equations))

@@ -11,8 +11,8 @@ import tempfile
 from collections.abc import Iterable, Sequence
 from typing import IO, Any, NamedTuple
 
+from imp_cli.child import in_child
 from imp_cli.errors import UndecidedError
-from imp_cli.solvers.hard.child import in_child
 
 # A model; or False, for none; or None, where the conflicts ran out.
 Answer = list[int] | bool | None

@@ -1,0 +1,105 @@
+"""The readers for large inputs give what the usual ones do, errors included."""
+
+import json
+from random import Random
+
+import pytest
+
+from benchmarks.files import dimacs_line
+from imp_cli.formats.instances import bulk as instances
+from imp_cli.formats.polynomials import bulk as polynomials
+from tests import helpers
+from tests.fuzzing import outcome, plain_sum, table_entries
+
+NAMES = [6, [f"x{i}" for i in range(1, 7)]]
+ODD = ["x0", "x7", "x01", "--x1", "x1 x2", "", "~x2", "y", 3, None, ["x1"], "x1 ", "-x2", "x1..x2"]
+
+
+def instance(text):
+    return outcome(lambda: helpers.session(text).instance[:4])
+
+
+@pytest.fixture
+def compared(in_bulk, monkeypatch):
+    def compare(read, inputs, module, shortcut):
+        """Enough of the inputs must fail, and enough must take the shortcut."""
+        usual, taken, honest = list(map(read, inputs)), [], getattr(module, shortcut)
+
+        def counted(*arguments):
+            taken.append(honest(*arguments))
+            return taken[-1]
+
+        monkeypatch.setattr(module, shortcut, counted)
+        in_bulk()
+        assert list(map(read, inputs)) == usual
+        assert sum(isinstance(each, str) for each in usual) > len(inputs) // 10
+        assert sum(map(bool, taken)) > len(inputs) // 10
+
+    return compare
+
+
+def test_clauses_and_parity_equations(compared):
+    rng, texts = Random(0), []
+    for number in range(300):
+        is_xor, names = number % 2, rng.choice(NAMES)
+        lists = [
+            [rng.choice(["x", "-x"]) + str(rng.randint(1, 6)) for _ in range(rng.randint(1, 4))]
+            for _ in range(4)
+        ]
+        entries = [
+            {"xor": own, "equals": rng.randrange(2)} if is_xor else {"clause": own} for own in lists
+        ]
+        dimacs = f"p cnf {rng.choice([5, 6, 6])} {rng.choice([4, 4, 5])}\n" + "".join(
+            map(dimacs_line, entries)
+        )
+        if number % 3 == 0:
+            rng.choice(lists).append(rng.choice(ODD))
+            dimacs = dimacs.replace(" 0", rng.choice(["", " 0 0", " 0x", " -0", " x 0"]), 1)
+        text = json.dumps({"name": "a: b", "variables": names, "constraints": entries})
+        texts += [dimacs, text, text.replace('{"clause"', '{"clause": [], "clause"', 1)]
+    compared(instance, texts, instances, "from_mappings")
+
+
+def test_tables(compared):
+    rng, documents = Random(0), []
+    for number in range(400):
+        relations, entries = table_entries(rng)
+        if number % 3 == 0:
+            scope = rng.choice(entries)["scope"]
+            scope[rng.randrange(len(scope))] = rng.choice(ODD)
+        documents.append(
+            {
+                "domain": [0, 1, 2],
+                "variables": rng.choice(NAMES),
+                "relations": relations,
+                "constraints": entries,
+            }
+        )
+    compared(instance, documents, instances, "from_tables")
+
+
+def test_plain_terms(compared):
+    rng, inputs = Random(0), []
+    sessions = [helpers.session({"variables": names}) for names in NAMES]
+    odd = [
+        *map(str, ODD),
+        "x1^0",
+        "x1^10",
+        "x1^2^2",
+        "2^2*x1",
+        "x1/2",
+        "x1*2",
+        "2x1",
+        "1/0*x1",
+        "1e2*x1",
+        "x1**2",
+        "x1^2/3",
+    ]
+    for number in range(600):
+        text = plain_sum(rng)
+        if number % 2:
+            text = text.replace(f"x{rng.randint(1, 6)}", rng.choice(odd), 1)
+        inputs.append(
+            (rng.choice(sessions), rng.choice(["{}", "-{}", "x1*({})", "{0};\n{0}"]).format(text))
+        )
+    compared(lambda each: outcome(lambda: helpers.read(*each)), inputs, polynomials, "plain_terms")
