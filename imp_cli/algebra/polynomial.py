@@ -79,8 +79,9 @@ def add_multiple(total: Polynomial, addend: Polynomial, factor: Rational = 1) ->
         add_term(total, monomial, coefficient if factor == 1 else coefficient * factor)
 
 
-def add_product(total: Polynomial, left: Polynomial, right: Polynomial) -> None:
-    for first, one in left.items():
+def add_product(total: Polynomial, left: Polynomial, right: Polynomial, sign: int = 1) -> None:
+    for first, own in left.items():
+        one = own if sign > 0 else -own
         for second, other in right.items():
             monomial = tuple(sorted(first + second)) if first and second else first or second
             coefficient = one * other if type(other) is int else times(one, other)

@@ -59,7 +59,7 @@ class Combination:
         for premise, multiplier in zip(premises, step.multipliers):
             own, own_operator, own_modulus = statement_of(premise)
             self._budget.spend(size_of(own) * size_of(multiplier) // 4)
-            add_product(residual, own, {m: -c for m, c in multiplier.items()})
+            add_product(residual, own, multiplier, -1)
             if own_operator == NONZERO:
                 nonzero += 1
                 is_fit = multiplier in ({(): 1}, {(): -1}) and own_modulus == modulus

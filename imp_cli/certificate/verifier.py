@@ -118,12 +118,12 @@ class Verifier:
         f, terms, what = certificate.polynomial, certificate.terms, "expanding the sum of h*g"
         work = work_of_products([h for h, _, _ in terms], [g for _, g, _ in terms])
         Budget(self._limits, "terms", what, 128 * size_of(f)).spend(work)
-        total, most = dict(remainder), len(f) + self._limits.terms
+        rest, most = dict(f), 2 * len(f) + self._limits.terms
         for h, g, _ in terms:
-            add_product(total, h, g)
-            if len(total) > most:
+            add_product(rest, h, g, -1)
+            if len(rest) > most:
                 raise self._limits.exceeded("terms", what)
-        require(total == f, "the sum of h*g and the remainder is not f")
+        require(rest == remainder, "the sum of h*g and the remainder is not f")
 
     def _check_derivations(self, certificate: Certificate, budget: Budget) -> None:
         instance, lemmas = self._instance, certificate.lemmas

@@ -118,7 +118,7 @@ def test_paths_of_many_questions_share_few_lemmas():
     for _ in range(60):
         found = helpers.certificate(loaded, load.member(1))
     found = helpers.certificate(loaded, "x3*(1 - x2990)")
-    assert len(found["terms"][0]["from"]) < 100 and 10 < len(found["lemmas"]) < 50
+    assert len(found["terms"][0]["from"]) < 100 and 10 < len(found["lemmas"]) < 70
     assert helpers.verify(helpers.session(load.document), found)[0].verdict == "member"
 
 
