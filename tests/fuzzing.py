@@ -13,6 +13,8 @@ from functools import cache
 from random import Random
 from unittest.mock import patch
 
+import yaml
+
 from imp_cli import ImpError, InputError, InvalidCertificateError, UndecidedError, limits
 from imp_cli.algebra.orders import GRLEX
 from imp_cli.api.session import Session
@@ -202,6 +204,17 @@ def plain_sum(rng):
     return "".join(terms)[3:]
 
 
+def uniform_entries(rng):
+    """Four clauses, or four parity equations."""
+    lists = [
+        [rng.choice(["x", "-x"]) + str(rng.randint(1, 6)) for _ in range(rng.randint(1, 4))]
+        for _ in range(4)
+    ]
+    if rng.random() < 0.5:
+        return [{"clause": own} for own in lists]
+    return [{"xor": own, "equals": rng.randrange(2)} for own in lists]
+
+
 def table_entries(rng):
     """Relations, and constraints that all name one or all spell one out."""
     relations = {
@@ -225,11 +238,7 @@ def outcome(read):
 
 def bulk(rng):
     """The paths for large inputs must read what the usual ones do."""
-    relations, entries = table_entries(rng)
-    if rng.random() < 0.5:
-        lists = [[rng.choice(["", "-"]) + x for x in entry["scope"]] for entry in entries]
-        form = rng.choice([lambda own: {"clause": own}, lambda own: {"xor": own, "equals": 1}])
-        relations, entries = {}, list(map(form, lists))
+    relations, entries = rng.choice([table_entries(rng), ({}, uniform_entries(rng))])
     names = rng.choice([6, [f"x{i}" for i in range(1, 7)]])
     document = {
         "domain": [0, 1, 2][: 2 + bool(relations)],
@@ -239,10 +248,11 @@ def bulk(rng):
     texts = [document | {"constraints": entries}, plain_sum(rng)]
     if rng.random() < 0.5:
         texts[1] = mutated(texts[1], rng)
-    elif rng.random() < 0.7:
+    elif rng.random() < 0.4:
         texts[0]["constraints"] = mutated_data(entries, rng)
     else:
-        texts = [mutated("p cnf 6 3\n1 -2 0\n2 3 -6 0\n-4 5 0\n", rng), "x1"]
+        written = [json.dumps(texts[0]), yaml.safe_dump(texts[0]), "p cnf 6 2\n1 -2 0\n2 3 -6 0\n"]
+        texts = [mutated(rng.choice(written), rng), "x1"]
     yield texts
 
     def read():

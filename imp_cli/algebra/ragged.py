@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from functools import cached_property
-from itertools import chain
+from itertools import chain, combinations
 from typing import Any
 
 import numpy as np
@@ -81,3 +81,16 @@ def least_connected(size: int, one: Array, other: Array) -> Array:
 def as_tuples(block: Array) -> Array:
     """The rows of a matrix with at least one column, as an array of tuples."""
     return np.fromiter(zip(*block.T.tolist()), object, len(block))
+
+
+def sorted_rows(block: Array) -> Array:
+    """NumPy's own sort has a cost for each row, so short rows are sorted by swapping columns."""
+    if block.shape[1] > 5:
+        return np.sort(block)
+    columns = list(block.T)
+    for i, j in combinations(range(len(columns)), 2):
+        columns[i], columns[j] = (
+            np.minimum(columns[i], columns[j]),
+            np.maximum(columns[i], columns[j]),
+        )
+    return np.stack(columns, axis=1)

@@ -5,9 +5,9 @@ which f is not zero; a bound by a lemma. The rules that derive lemmas are in rul
 """
 
 from collections.abc import Iterable, Iterator
-from functools import cache
-from itertools import islice, repeat
-from operator import ne
+from functools import cache, partial
+from itertools import repeat, starmap
+from operator import call, itemgetter, ne
 
 from imp_cli.algebra.polynomial import (
     Polynomial,
@@ -105,10 +105,11 @@ class Verifier:
             changed = _differences(witness, self._solutions[nearest])
             numbers = sorted({index for x in changed for index in self._constraints_on()[x]})
             scopes, relations = [scopes[i] for i in numbers], [relations[i] for i in numbers]
-        values = iter([witness[x] for scope in scopes for x in scope])
-        rows = map(tuple, map(islice, repeat(values), map(len, scopes)))
         # One constraint stands for all that have the same relation and the same values.
-        for (_, row), index in dict(zip(zip(map(id, relations), rows), numbers)).items():
+        # A spare value is taken too, since `itemgetter` needs a position and a scope may be empty.
+        rows = map(call, starmap(partial(itemgetter, -1), scopes), repeat((*witness, 0)))
+        for index in dict(zip(zip(map(id, relations), rows), numbers)).values():
+            row = tuple([witness[x] for x in self._instance.scopes[index]])
             holds = self._instance.relations[index].holds(row)
             require(holds, f"the witness breaks constraint {index + 1}")
         if len(self._solutions) < _REMEMBERED_SOLUTIONS:

@@ -1,15 +1,19 @@
 """The readers for large inputs give what the usual ones do, errors included."""
 
 import json
+from functools import partial
 from random import Random
+from textwrap import indent
 
 import pytest
+import yaml
 
 from benchmarks.files import dimacs_line
 from imp_cli.formats.instances import bulk as instances
+from imp_cli.formats.instances import bulk_text
 from imp_cli.formats.polynomials import bulk as polynomials
 from tests import helpers
-from tests.fuzzing import outcome, plain_sum, table_entries
+from tests.fuzzing import mutated, outcome, plain_sum, table_entries, uniform_entries
 
 NAMES = [6, [f"x{i}" for i in range(1, 7)]]
 ODD = ["x0", "x7", "x01", "--x1", "x1 x2", "", "~x2", "y", 3, None, ["x1"], "x1 ", "-x2", "x1..x2"]
@@ -41,14 +45,8 @@ def compared(in_bulk, monkeypatch):
 def test_clauses_and_parity_equations(compared):
     rng, texts = Random(0), []
     for number in range(300):
-        is_xor, names = number % 2, rng.choice(NAMES)
-        lists = [
-            [rng.choice(["x", "-x"]) + str(rng.randint(1, 6)) for _ in range(rng.randint(1, 4))]
-            for _ in range(4)
-        ]
-        entries = [
-            {"xor": own, "equals": rng.randrange(2)} if is_xor else {"clause": own} for own in lists
-        ]
+        names, entries = rng.choice(NAMES), uniform_entries(rng)
+        lists = [entry.get("clause") or entry["xor"] for entry in entries]
         dimacs = f"p cnf {rng.choice([5, 6, 6])} {rng.choice([4, 4, 5])}\n" + "".join(
             map(dimacs_line, entries)
         )
@@ -58,6 +56,39 @@ def test_clauses_and_parity_equations(compared):
         text = json.dumps({"name": "a: b", "variables": names, "constraints": entries})
         texts += [dimacs, text, text.replace('{"clause"', '{"clause": [], "clause"', 1)]
     compared(instance, texts, instances, "from_mappings")
+
+
+LAYOUTS = {
+    "json": json.dumps,
+    "indented": partial(json.dumps, indent=2),
+    "compact": partial(json.dumps, separators=",:", sort_keys=True),
+    "block": yaml.safe_dump,
+    "keys": partial(yaml.safe_dump, default_flow_style=None, sort_keys=False),
+    "flow": lambda data: (
+        "variables: {variables}\nconstraints:\n".format(**data)
+        + "".join(f"  - {json.dumps(entry)}\n" for entry in data["constraints"]).replace('"', "")
+    ),
+}
+
+
+@pytest.mark.parametrize("layout", LAYOUTS)
+def test_lists_straight_from_the_text(compared, layout):
+    rng, texts = Random(layout), []
+    for number in range(200):
+        entries = uniform_entries(rng)
+        text = LAYOUTS[layout]({"variables": rng.choice([5, 6, 6, 6]), "constraints": entries})
+        if number % 2:
+            text = mutated(text, rng)
+        elif number % 10 == 0:
+            text = f"description: |\n{indent(text, '  ')}\nvariables: 6\nconstraints: [x1 = 1]"
+        texts.append(text)
+    compared(instance, texts, bulk_text, "read_uniform")
+
+
+def test_a_list_from_the_text_is_cited_by_its_lines(in_bulk):
+    in_bulk()
+    loaded = helpers.session("variables: 2\nconstraints:\n- clause: [x1]\n- clause: [-x1, x2]\n")
+    assert loaded.instance.citations() == [(3, "{clause: [x1]}"), (4, "{clause: [-x1, x2]}")]
 
 
 def test_tables(compared):

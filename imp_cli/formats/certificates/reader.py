@@ -6,10 +6,11 @@ instance lacks is a certificate for some other instance, and so an invalid one.
 
 import re
 from collections.abc import Callable, Iterator
+from functools import lru_cache
 from typing import Any
 
 from imp_cli.algebra.orders import ORDERS
-from imp_cli.algebra.polynomial import Polynomial, Rational
+from imp_cli.algebra.polynomial import Monomial, Polynomial, Rational, add_term, ratio
 from imp_cli.certificate.model import (
     BASES,
     BOUND,
@@ -41,6 +42,7 @@ _OPTIONAL = ("terms", "remainder", "witness", "value", "lemmas", "degree")
 _OF_BOUNDS = ("sense", "relaxation", "bound", "optimal")
 _STEP_KEYS = {"by", "from", "times", "squares"}
 _NO_SUCH_FACT = -1
+_SHORT_TEXT = 1000
 _NO_EXPANSION = Limits(terms=0)
 
 
@@ -54,6 +56,12 @@ def read_certificates(source: Source, instance: Instance, limits: Limits) -> Ite
             yield reader.certificate(document)
         except UnknownNameError as error:
             raise InvalidCertificateError(error.cause, error.source, error.line) from None
+
+
+@lru_cache(4096)
+def _short_number(text: str) -> Rational | None:
+    match = re.fullmatch("(-?[0-9]{1,18})(?:/([1-9][0-9]{0,17}))?", text)
+    return match and ratio(int(match[1]), int(match[2] or 1))
 
 
 class _Reader:
@@ -130,6 +138,8 @@ class _Reader:
     def _polynomial(self, text: Any) -> Polynomial:
         if not isinstance(text, str) or "#" in text or "\n" in text.strip():
             raise InputError(f"expected a polynomial on one line, found {quoted(text)}")
+        if len(text) < _SHORT_TEXT and (plain := self._plain(text)) is not None:
+            return plain
         # The verifier allows work in proportion to the terms, so a text may not hide many.
         has_brackets = re.search(r"[(\[{⟨\\]", text)
         budget = Budget(_NO_EXPANSION, "terms", "", len(text)) if has_brackets else self._budget
@@ -142,6 +152,22 @@ class _Reader:
                 raise InputError(f"{quoted(text)} must be written expanded") from None
             raise type(error)(f"in {quoted(text)}: {error.cause}") from None
         return polynomial
+
+    def _plain(self, text: str) -> Polynomial | None:
+        """Most polynomials are a few terms without powers, for which a parser costs too much."""
+        variable, total = self._names.index.__getitem__, dict[Monomial, Rational]()
+        for term in text.replace(" - ", " + -").split(" + "):
+            factors = term.split("*")
+            if (first := factors[0].removeprefix("-"))[:1].isdigit():
+                if (coefficient := _short_number(factors.pop(0))) is None:
+                    return None
+            else:
+                coefficient, factors[0] = (-1 if term.startswith("-") else 1), first
+            try:
+                add_term(total, tuple(sorted(map(variable, factors))), coefficient)
+            except KeyError:
+                return None
+        return total
 
     def _terms(self, node: Node) -> list[Term]:
         terms = []

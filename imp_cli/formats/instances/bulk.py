@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from imp_cli.algebra.ragged import Array, Ragged, as_tuples, grouped
+from imp_cli.algebra.ragged import Array, Ragged, as_tuples, grouped, sorted_rows
 from imp_cli.csp.relations import Relation, Scope, Table, normalised
 from imp_cli.errors import ImpError
 from imp_cli.formats.instances.builder import ConstraintBuilder
@@ -79,7 +79,7 @@ def _normalised(written: Ragged, tables: list[Table]) -> Constraints:
     kinds = np.unique(np.fromiter(map(id, tables), np.int64), return_inverse=True)[1]
     for rows in grouped(written.lengths):
         block = written.block(rows, written.lengths[rows[0]])
-        ascending, patterns = np.sort(block, kind="stable"), kinds[rows]
+        ascending, patterns = sorted_rows(block), kinds[rows]
         for column in block.T:
             places = (ascending < column[:, None]).sum(axis=1)
             patterns = np.unique(patterns * _LONGEST + places, return_inverse=True)[1]
@@ -128,16 +128,19 @@ def from_dimacs(
         return None
     numbers = np.fromstring(body.replace("x", " "), np.int32, sep=" ")
     ends, literals = np.flatnonzero(numbers == 0), numbers[numbers != 0]
-    if (
-        not 0 < len(ends) == clauses
-        or abs(literals).max() > variables
-        or 0 < body.count("x") < clauses
-    ):
+    if not 0 < len(ends) == clauses or 0 < body.count("x") < clauses:
         return None
-    codes = Ragged(_codes(literals), np.diff(ends, prepend=-1) - 1)
-    if not _are_short(codes.lengths):
+    bits = np.ones(clauses, np.int32) if "x" in body else None
+    return from_numbers(Ragged(literals, np.diff(ends, prepend=-1) - 1), bits, variables, builder)
+
+
+def from_numbers(
+    literals: Ragged, bits: Array | None, variables: int, builder: ConstraintBuilder
+) -> Constraints | None:
+    """For literals as DIMACS has them. With bits these are parity equations, and else clauses."""
+    if not _are_short(literals.lengths) or abs(literals.flat).max() > variables:
         return None
-    return _constraints(codes, np.ones(clauses, np.int32) if "x" in body else None, builder)
+    return _constraints(Ragged(_codes(literals.flat), literals.lengths), bits, builder)
 
 
 def _constraints(literals: Ragged, bits: Array | None, builder: ConstraintBuilder) -> Constraints:
@@ -152,7 +155,7 @@ def _constraints(literals: Ragged, bits: Array | None, builder: ConstraintBuilde
 
     for rows in grouped(literals.lengths):
         length = literals.lengths[rows[0]]
-        block = np.sort(literals.block(rows, length))
+        block = sorted_rows(literals.block(rows, length))
         repeats = (np.diff(block >> 1) == 0).any(axis=1)
         for row in rows[repeats].tolist():
             scopes[row], relations[row] = build(row)

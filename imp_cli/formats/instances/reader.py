@@ -11,7 +11,7 @@ from imp_cli.formats.files.source import Source
 from imp_cli.formats.files.text import quoted
 from imp_cli.formats.instances.native import read_native
 from imp_cli.formats.polynomials.names import Names
-from imp_cli.limits import Limits
+from imp_cli.limits import Limits, is_bulk
 
 
 class _Format(NamedTuple):
@@ -48,6 +48,8 @@ _FORMATS = (
 )
 _INSTANCE_KEY = r'(?mi)(?:^\s*|[{,]\s*)"?(?:constraints|variables|relations)"?\s*:'
 _NATIVE_OPENING = re.compile(r"\s*[{#]|(?:variables|domain|name|constraints)\s*:")
+# In characters, for a guess at the number of constraints.
+_ENTRY_LENGTH = 32
 _READABLE = "imp reads instances in YAML, JSON, DIMACS CNF, OPB, XCSP3, AIGER and alist"
 
 
@@ -90,6 +92,11 @@ def _format_of(source: Source) -> _Format | None:
 
 
 def _read_native(source: Source, limits: Limits) -> tuple[Instance, Names]:
+    if is_bulk(len(source.text) // _ENTRY_LENGTH) and re.search("clause|xor", source.text[:4096]):
+        from imp_cli.formats.instances.bulk_text import read_uniform
+
+        if found := read_uniform(source, limits):
+            return found
     try:
         root = read_document(source, limits)
     except InputError as error:

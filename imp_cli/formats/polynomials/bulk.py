@@ -10,7 +10,7 @@ from itertools import repeat
 import numpy as np
 
 from imp_cli.algebra.polynomial import Monomial, Rational
-from imp_cli.algebra.ragged import Array, Ragged, as_tuples, grouped
+from imp_cli.algebra.ragged import Array, Ragged, as_tuples, grouped, sorted_rows
 from imp_cli.formats.polynomials.names import Names, Numbered
 
 _SIGN_AND_NUMBER = re.compile(r" ([-+] (?:[0-9]{1,99}(?:/[1-9][0-9]{0,99})?\*)?)")
@@ -31,7 +31,7 @@ def plain_terms(
     lengths = np.fromiter(map(str.count, products, repeat("*")), np.int32, len(products)) + 1
     factors, monomials = Ragged(variables, lengths), np.empty(len(products), object)
     for rows in grouped(lengths):
-        monomials[rows] = as_tuples(np.sort(factors.block(rows, lengths[rows[0]]), kind="stable"))
+        monomials[rows] = as_tuples(sorted_rows(factors.block(rows, lengths[rows[0]])))
     values = {head: int(f"{head[0]}1") * number(head[2:-1] or "1") for head in set(heads)}
     return monomials.tolist(), list(map(values.__getitem__, heads))
 

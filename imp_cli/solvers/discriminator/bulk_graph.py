@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from imp_cli.algebra.ragged import Array, Ragged, grouped, stable_order
+from imp_cli.algebra.ragged import Array, Ragged, grouped, sorted_rows, stable_order
 from imp_cli.csp.parts import Part
 from imp_cli.csp.presolve import Presolved
 from imp_cli.solvers.common.violation import Violation
@@ -88,7 +88,7 @@ class BulkGraph:
         values = range(self.least, self.least + self.width)
         is_open = np.array([[mask >> v & 1 for v in values] for mask in self._masks], bool)
         is_open = is_open[self._mask_numbers]
-        ordered = np.sort(blocks)
+        ordered = sorted_rows(blocks)
         doomed = np.zeros(size, bool)
         doomed[ordered[:, 1:][np.diff(ordered) == 0]] = True
         if doomed.any():
