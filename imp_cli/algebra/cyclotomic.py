@@ -1,9 +1,13 @@
 """Numbers in ℚ(ω), for ω a primitive m-th root of unity, as coefficients of 1, ω, ω², …"""
 
 from collections.abc import Sequence
-from functools import cache
+from functools import cache, partial
+from itertools import chain, count
+from math import lcm
+from operator import lshift
 
-from imp_cli.algebra.polynomial import Rational
+from imp_cli.algebra.grids import along_axes
+from imp_cli.algebra.polynomial import Rational, ratio
 
 Number = Sequence[Rational]
 
@@ -43,10 +47,56 @@ def rotated(number: list[Rational], power: int) -> list[Rational]:
     return number[cut:] + number[:cut]
 
 
-def fourier(m: int, sign: int, line: Sequence[list[Rational]]) -> list[list[Rational]]:
-    """For each j, Σ line[h]·ζ^(±jh), where ζ is the root of unity whose order is the length."""
-    step = sign * m // len(line)
-    return [
-        list(map(sum, zip(*[rotated(number, step * j * h) for h, number in enumerate(line)])))
-        for j in range(len(line))
+def fourier(
+    m: int, sign: int, lengths: Sequence[int], table: Sequence[Number]
+) -> list[tuple[Rational, ...]]:
+    """Along each axis, for each j, Σ line[h]·ζ^(±jh), where the order of ζ is the axis's length.
+
+    A number is packed into one integer, by putting a power of 2 for ω that is so large that the
+    digits of the results stay apart. A power of ω is then a shift.
+    """
+    scale = lcm(*{c.denominator for number in table for c in number})
+    digits = [[c.numerator * (scale // c.denominator) for c in number] for number in table]
+    width = (2 * _height(m) * sum(map(abs, chain.from_iterable(digits)))).bit_length() + 2
+    polynomial = _cyclotomic_polynomial(m)
+    modulus, places = _packed(polynomial, width), range(0, width * (len(polynomial) - 1), width)
+
+    def transformed(shifts: list[list[int]], line: Sequence[int]) -> Sequence[int]:
+        return [sum(map(lshift, line, own)) % modulus for own in shifts] if any(line) else line
+
+    steps = [
+        (
+            k,
+            partial(
+                transformed,
+                [[sign * (m // k) * j * h % m * width for h in range(k)] for j in range(k)],
+            ),
+        )
+        for k in lengths
     ]
+    # With half the base added to each digit, none is negative.
+    half, zero = 1 << width - 1, (0,) * len(places)
+    offset, low_bits = _packed([half] * len(places), width), 2 * half - 1
+
+    def unpacked(word: int) -> tuple[Rational, ...]:
+        word = (word + modulus // 2) % modulus - modulus // 2 + offset
+        own = [(word >> place & low_bits) - half for place in places]
+        return tuple(own) if scale == 1 else tuple([ratio(c, scale) for c in own])
+
+    words = along_axes([_packed(number, width) for number in digits], steps)
+    return [unpacked(word) if word else zero for word in words]
+
+
+def _packed(digits: Number, width: int) -> int:
+    return sum(map(lshift, digits, count(0, width)))
+
+
+@cache
+def _height(m: int) -> int:
+    """A bound on the coefficients of every power of ω, and of the polynomial that it is a root
+    of."""
+    power: Number = (1,)
+    seen = set(_cyclotomic_polynomial(m))
+    for _ in range(m):
+        seen.update(power := canonical((0, *power), m))
+    return max(abs(c.numerator) for c in seen)

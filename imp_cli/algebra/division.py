@@ -1,6 +1,6 @@
 """Division by a Gröbner basis whose elements are produced on demand."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
 from heapq import heappop, heappush
 from typing import Generic, NamedTuple, Protocol, TypeVar
@@ -8,6 +8,9 @@ from typing import Generic, NamedTuple, Protocol, TypeVar
 from imp_cli.algebra.orders import Order
 from imp_cli.algebra.polynomial import Monomial, Polynomial, add_multiple, times
 from imp_cli.limits import Budget
+
+# Removing more factors than this one by one is slower than counting them.
+_SHORT = 50
 
 
 class Divisor(Protocol):
@@ -129,6 +132,8 @@ def divide(
 
 
 def quotient_of(monomial: Monomial, divisor: Monomial) -> Monomial:
+    if len(divisor) > _SHORT:
+        return tuple((Counter(monomial) - Counter(divisor)).elements())
     rest = list(monomial)
     for variable in divisor:
         rest.remove(variable)

@@ -1,10 +1,24 @@
-"""Polynomials with exponents, in which putting values in costs little at any degree."""
+"""Putting values into polynomials.
+
+With exponents in place of repeats, that costs little at any degree.
+"""
 
 from collections.abc import Callable, Mapping
 from functools import lru_cache
 from itertools import groupby, islice
+from math import prod
 
-from imp_cli.algebra.polynomial import Nameless, Polynomial, Rational, ratio
+from imp_cli.algebra.polynomial import (
+    Nameless,
+    Polynomial,
+    Rational,
+    add_term,
+    ratio,
+    size_of,
+    substitute,
+    variables_of,
+)
+from imp_cli.limits import Budget
 
 # Each variable with its exponent, ascending.
 Powers = tuple[tuple[int, int], ...]
@@ -45,17 +59,50 @@ def root_finder(domain: tuple[Rational, ...]) -> Callable[[Nameless], tuple[int,
     @lru_cache(4096)
     def roots_of(nameless: Nameless) -> tuple[int, ...]:
         degrees, places, coefficients = nameless
-        variables, factors = sorted(set(places)), iter(places)
-        if len(variables) * len(domain) * (len(degrees) + len(places) // 16) > _MOST_FOR_ROOTS:
+        factors = iter(places)
+        whole = {tuple(islice(factors, d)): ratio(*c) for d, c in zip(degrees, coefficients)}
+        if not 0 < len(whole) * len(domain) <= _MOST_FOR_ROOTS:
             return ()
-        terms = ((tuple(islice(factors, d)), ratio(*c)) for d, c in zip(degrees, coefficients))
-        powers = in_powers(dict(terms))
-        return tuple(
-            sum(1 << i for i, value in enumerate(domain) if not with_values(powers, {x: value}))
-            for x in variables
-        )
+        # A variable in every term has the root 0, and only the rest needs substitutions.
+        powers = in_powers(whole)
+        common = set.intersection(*map(set, powers))
+        rest = {tuple([power for power in m if power not in common]): c for m, c in powers.items()}
+        others = {x for m in rest for x, _ in m}
+        if len(others) * len(domain) * len(rest) > _MOST_FOR_ROOTS:
+            return ()
+        roots = [0] * (max(places, default=-1) + 1)
+        for x, _ in common if 0 in domain else ():
+            roots[x] = 1 << domain.index(0)
+        for x in others:
+            roots[x] = sum(1 << i for i, v in enumerate(domain) if not with_values(rest, {x: v}))
+        return tuple(roots)
 
     return roots_of
+
+
+def in_signs(
+    polynomial: Polynomial, pairs: Mapping[int, tuple[Rational, Rational]], budget: Budget
+) -> Polynomial:
+    """A positive multiple, in which each variable stands for a sign s: 1 at the first of its two
+    values, and -1 at the second."""
+    symmetric = {x: low for x, (low, high) in pairs.items() if low == -high}
+    total: Polynomial = {}
+    # There x = low·s, so these all go in at once.
+    budget.spend(size_of(polynomial))
+    for powers, coefficient in in_powers(polynomial).items():
+        scale = prod(symmetric[x] ** k for x, k in powers if x in symmetric)
+        kept = (x for x, k in powers for _ in range(k % 2 if x in symmetric else k))
+        add_term(total, tuple(kept), coefficient * scale)
+    for variable in sorted(set(variables_of(total)).difference(symmetric)):
+        budget.spend(6 * size_of(total))
+        low, high = (substitute(total, {variable: value}) for value in pairs[variable])
+        # Twice the polynomial is (low + high) + s·(low - high).
+        total = {}
+        for half, sign in ((low, 1), (high, -1)):
+            for monomial, coefficient in half.items():
+                add_term(total, monomial, coefficient)
+                add_term(total, tuple(sorted((*monomial, variable))), sign * coefficient)
+    return total
 
 
 def _horner(coefficients: Mapping[int, Rational], value: Rational) -> Rational:

@@ -60,6 +60,13 @@ def distinct_pairs(firsts: Array, seconds: Array) -> tuple[Array, Array]:
     return (keys >> 32).astype(np.int32), keys.astype(np.int32)
 
 
+def renumbered(keys: Array) -> Array:
+    """Each number's rank among the distinct ones. Small numbers need no sorting."""
+    if keys.max(initial=0) > 8 * len(keys):
+        return np.unique(keys, return_inverse=True)[1]
+    return (np.cumsum(np.bincount(keys) > 0) - 1)[keys]
+
+
 def grouped(keys: Array) -> list[Array]:
     """The positions of each key, ascending by key."""
     order = stable_order(keys)

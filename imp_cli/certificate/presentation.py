@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Collection, Sequence
-from itertools import chain, groupby
+from itertools import chain, count
 
 from imp_cli.algebra.polynomial import Monomial, Polynomial, degree
 from imp_cli.certificate.model import INPUT, REDUCED, Certificate, Term, require
@@ -70,13 +70,13 @@ def _has_proper_divisor(
     monomials: list[Monomial], leads: Collection[Monomial], budget: Budget
 ) -> bool:
     top = max(map(len, monomials))
-    # A trie of the leading monomials, whose nodes are numbers; the root is 0.
-    children: dict[tuple[int, int], int] = {}
-    ends = set()
+    # A trie of the leads. Its nodes are numbers from the root 0, and an edge is a variable's power.
+    children: dict[tuple[int, int], dict[int, int]] = {}
+    ends, numbers = set(), count(1)
     for lead in (lead for lead in leads if len(lead) < top):
         node = 0
-        for variable in lead:
-            node = children.setdefault((node, variable), len(children) + 1)
+        for variable, power in Counter(lead).items():
+            node = children.setdefault((node, variable), {}).setdefault(power, next(numbers))
         ends.add(node)
 
     def has_one(monomial: Monomial) -> bool:
@@ -84,12 +84,11 @@ def _has_proper_divisor(
         if len(monomial) == 2:
             return monomial[:1] in leads or monomial[1:] in leads or () in leads
         reached = {0}
-        for variable, run in groupby(monomial):
-            newest = reached
-            for _ in run:
-                budget.spend(len(newest) // 4)
-                newest = {children.get((node, variable), 0) for node in newest} - {0}
-                reached |= newest
+        for variable, power in Counter(monomial).items():
+            budget.spend(len(reached) // 4)
+            edges = [children[node, variable] for node in reached if (node, variable) in children]
+            budget.spend(sum(map(len, edges)) // 4)
+            reached.update(child for own in edges for k, child in own.items() if k <= power)
         return len(reached & ends) > (len(monomial) < top and monomial in leads)
 
     return any(map(has_one, monomials))

@@ -7,13 +7,10 @@ from operator import itemgetter
 
 from imp_cli.algebra.polynomial import (
     Polynomial,
-    add_term,
-    size_of,
-    substitute,
     without_denominators,
     without_names,
 )
-from imp_cli.algebra.powers import in_powers, root_finder, with_values
+from imp_cli.algebra.powers import in_powers, in_signs, root_finder, with_values
 from imp_cli.certificate.combination import Combination, Statement, statement_of
 from imp_cli.certificate.model import require
 from imp_cli.certificate.propagation import Possible, propagate
@@ -230,15 +227,8 @@ class Rules:
             all(pairs[x][1] == marked for x, marked in zip(scope, parity.marked)),
             "the parity equation must count the greater values",
         )
-        for variable in variables:
-            self._budget.spend(6 * size_of(g))
-            low, high = (substitute(g, {variable: self._domain[v]}) for v in pairs[variable])
-            # 2g = (low + high) + s·(low - high). From here on the variable stands for its sign.
-            g = {}
-            for half, sign in ((low, 1), (high, -1)):
-                for monomial, coefficient in half.items():
-                    add_term(g, monomial, coefficient)
-                    add_term(g, tuple(sorted((*monomial, variable))), sign * coefficient)
+        ends = {x: (self._domain[low], self._domain[high]) for x, (low, high) in pairs.items()}
+        g = in_signs(g, ends, self._budget)
         for monomial, coefficient in g.items():
             self._budget.spend(len(scope))
             partner = tuple(sorted(set(monomial).symmetric_difference(scope)))

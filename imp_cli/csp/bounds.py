@@ -5,7 +5,6 @@ They may conclude no more than the kernel's own bounds do, or a proof would not 
 
 from collections.abc import Sequence
 from functools import lru_cache
-from math import prod
 from typing import NamedTuple
 
 from imp_cli.algebra.polynomial import Monomial, Polynomial, Rational, add_term
@@ -45,8 +44,14 @@ def separated(comparison: Comparison) -> Separated:
 
 @lru_cache(RELATION_CACHE)
 def _share(terms: Terms, mask: int, domain: tuple[Rational, ...]) -> dict[int, Rational]:
+    # A term is a power of the variable, which is position 0 here, times perhaps some atoms.
+    split = [(m.count(0), [f for f in m if f], c) for m, c in terms]
     return {
-        value: sum(c * prod([factor_at(f, value, domain) for f in m]) for m, c in terms)
+        value: sum(
+            c * domain[value] ** power
+            for power, atoms, c in split
+            if not atoms or all(factor_at(f, value, domain) for f in atoms)
+        )
         for value in values_in(mask)
     }
 

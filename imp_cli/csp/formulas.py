@@ -30,11 +30,15 @@ _SEARCHED, _FEW_ROWS = 1 << 21, 256
 def tabulate_small(presolved: "Presolved") -> None:
     """These need no lemma: each is the same constraint, and the kernel finds the same rows."""
     facts = presolved.facts
-    for fact, relation in enumerate(presolved.instance.relations):
-        if isinstance(relation, Formula):
-            masks = presolved.masks_of(facts.scopes[fact])
-            if len(masks) <= 2 or is_small(masks):
-                facts.relations[fact] = _table_for(relation, masks, presolved.limits.table)
+    shapes = presolved.numbered_shapes(range(facts.given))
+    forms = {}
+    for shape, fact in dict(zip(shapes, range(facts.given))).items():
+        scope, relation = facts.constraint(fact)
+        masks = presolved.masks_of(scope)
+        if isinstance(relation, Formula) and (len(masks) <= 2 or is_small(masks)):
+            relation = _table_for(relation, masks, presolved.limits.table)
+        forms[shape] = relation
+    facts.relations[:] = map(forms.__getitem__, shapes)
 
 
 @lru_cache(RELATION_CACHE)

@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
-from imp_cli.algebra.ragged import Array, Ragged, least_connected, stable_order
+from imp_cli.algebra.ragged import Array, Ragged, grouped, least_connected, renumbered, stable_order
 from imp_cli.csp.facts import Fact
 from imp_cli.csp.relations import Scope
 
@@ -65,6 +65,23 @@ class Occurrences:
 
     def __getitem__(self, variable: int) -> list[Fact]:
         return self._facts[self._starts[variable] : self._starts[variable + 1]].tolist()
+
+
+def numbered_shapes(kinds: list[int], scopes: list[Scope], masks: list[int]) -> list[int]:
+    """Numbers that tell apart the kinds, and the masks of the scopes' variables."""
+    distinct = {mask: i for i, mask in enumerate(set(masks))}
+    if len(distinct) == 1:
+        return kinds
+    of_variable = np.fromiter(map(distinct.__getitem__, masks), np.int64, len(masks))
+    rows, numbers = Ragged.of(scopes), renumbered(np.array(kinds))
+    count = len(scopes)
+    for alike in grouped(rows.lengths):
+        own = numbers[alike]
+        for column in of_variable[rows.block(alike, rows.lengths[alike[0]])].T:
+            own = renumbered(own * len(distinct) + column)
+        numbers[alike], count = count + own, count + len(scopes)
+    found: list[int] = numbers.tolist()
+    return found
 
 
 def _split(items: Array, labels: Array) -> list[list[int]]:

@@ -5,7 +5,7 @@ change is logged as a fact, so that the solvers' proofs can start from the resul
 """
 
 from collections import deque
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from functools import cached_property, lru_cache
 from itertools import compress, count
 from typing import TYPE_CHECKING, Protocol, get_args
@@ -69,6 +69,18 @@ class Presolved:
 
     def masks_of(self, scope: Scope) -> Masks:
         return tuple(map(self.masks.__getitem__, scope))
+
+    def numbered_shapes(self, facts: Sequence[Fact]) -> list[int]:
+        """For each fact a number, which is equal only where the relations and the values left
+        are."""
+        kinds = list(map(id, map(self.facts.relations.__getitem__, facts)))
+        scopes = list(map(self.facts.scopes.__getitem__, facts))
+        if is_bulk(len(facts)):
+            from imp_cli.csp.incidence import numbered_shapes
+
+            return numbered_shapes(kinds, scopes, self.masks)
+        numbers: dict[object, int] = {}
+        return list(map(numbers.setdefault, zip(kinds, map(self.masks_of, scopes)), count()))
 
     def domain_facts(self, variables: Iterable[int]) -> list[Fact]:
         """The facts that say which values these variables have left, for those that lost any."""

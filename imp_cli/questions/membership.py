@@ -16,7 +16,7 @@ from imp_cli.errors import LimitError
 from imp_cli.limits import Budget
 from imp_cli.questions.ideal import Ideal
 from imp_cli.questions.lemmas import lemmas_behind
-from imp_cli.questions.witnesses import at, value_at, witness_for
+from imp_cli.questions.witnesses import at, at_hand, value_at, witness_for
 from imp_cli.solvers.protocol import EFFORTS, Assignment, Element, Reduced
 
 # `auto` keeps to the reduced basis while no search, and not all together, pass these many steps.
@@ -35,7 +35,12 @@ def certify(ideal: Ideal, f: Polynomial, basis: str) -> Certificate:
         ideal.solve()
     if ideal.unsatisfiable:
         return _by_refutation(ideal, f)
-    division, used = _divide(ideal, f, basis)
+    try:
+        division, used = _divide(ideal, f, basis)
+    except LimitError as error:
+        if error.limit == "terms" and basis != REDUCED and (found := _by_trying(ideal, f)):
+            return found
+        raise
     if ideal.is_tractable or basis == REDUCED:
         return _by_division(ideal, f, division, used)
     return _settled(ideal, f, division)
@@ -51,6 +56,15 @@ def _divide(ideal: Ideal, f: Polynomial, basis: str) -> tuple[Division[Element],
         except LimitError:
             pass
     return ideal.divide(f, None), LOCAL
+
+
+def _by_trying(ideal: Ideal, f: Polynomial) -> Certificate | None:
+    """A non-member needs no identity, so one that is too long to divide may yet have a witness."""
+    for witness in at_hand(ideal, f) if ideal.is_tractable else ():
+        if value := value_at(ideal, f, witness):
+            names, order = ideal.solver_names, ideal.order
+            return Certificate(NON_MEMBER, f, names, order, LOCAL, witness=witness, value=value)
+    return None
 
 
 def _settled(ideal: Ideal, f: Polynomial, division: Division[Element]) -> Certificate:

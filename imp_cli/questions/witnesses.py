@@ -1,11 +1,17 @@
 """From a remainder that is not zero to a solution that shows it."""
 
+from collections.abc import Iterator
+from random import Random
+
 from imp_cli import phases
 from imp_cli.algebra.polynomial import Polynomial, Rational, evaluate, substitute, variables_of
+from imp_cli.csp.atoms import values_in
 from imp_cli.questions.ideal import Ideal
 from imp_cli.solvers.common.blocks import choose_by_blocks, widest_blocks
 from imp_cli.solvers.common.loose import nonzero_value
 from imp_cli.solvers.protocol import Assignment, Solver
+
+_TRIES = 8
 
 
 def at(ideal: Ideal, polynomial: Polynomial, point: Assignment) -> Polynomial:
@@ -18,6 +24,18 @@ def at(ideal: Ideal, polynomial: Polynomial, point: Assignment) -> Polynomial:
 def value_at(ideal: Ideal, polynomial: Polynomial, solution: list[int]) -> Rational:
     domain = ideal.instance.domain
     return evaluate(polynomial, {x: domain[solution[x]] for x in variables_of(polynomial)})
+
+
+def at_hand(ideal: Ideal, f: Polynomial) -> Iterator[list[int]]:
+    """The stock solution, and a few with other values for f's variables that are in no part."""
+    yield list(ideal.solution)
+    generator, masks = Random(0), ideal.presolved.masks
+    loose = [x for x in variables_of(f) if isinstance(ideal.owner(x), int)]
+    for _ in range(_TRIES if loose else 0):
+        solution = list(ideal.solution)
+        for x in loose:
+            solution[x] = generator.choice(values_in(masks[x]))
+        yield solution
 
 
 def witness_for(ideal: Ideal, remainder: Polynomial, chosen: Assignment) -> list[int]:

@@ -1,7 +1,6 @@
 """Detects the polymorphism of each part, and says why the others fail."""
 
 from collections.abc import Sequence
-from itertools import repeat
 from typing import NamedTuple
 
 from imp_cli.algebra.polynomial import Rational
@@ -33,13 +32,15 @@ def shapes_of(presolved: Presolved, part: Part) -> Shapes:
 
 def _distinct_shapes(presolved: Presolved, part: Part) -> Shapes:
     facts, last_first = presolved.facts, part.constraints[::-1]
-    relations = map(facts.relations.__getitem__, last_first)
     masks = set(map(presolved.masks.__getitem__, part.variables))
-    if len(masks) == 1:
-        distinct = dict(zip(relations, last_first)).items()
-        return {(relation, (*masks,) * relation.arity): (fact, None) for relation, fact in distinct}
-    all_masks = map(presolved.masks_of, map(facts.scopes.__getitem__, last_first))
-    return dict(zip(zip(relations, all_masks), zip(last_first, repeat(None))))
+    kinds = (
+        map(id, map(facts.relations.__getitem__, last_first))
+        if len(masks) == 1
+        else presolved.numbered_shapes(last_first)
+    )
+    # Equal relations that are not one object meet only here.
+    firsts = sorted(dict(zip(kinds, last_first)).values(), reverse=True)
+    return {(facts.relations[i], presolved.masks_of(facts.scopes[i])): (i, None) for i in firsts}
 
 
 def dissolved_shapes(presolved: Presolved) -> Shapes:

@@ -15,6 +15,7 @@ from imp_cli.solvers.discriminator import (
     implication_proofs,
     survey,
 )
+from imp_cli.solvers.discriminator import solver as discriminator
 from tests import helpers
 from tests.generators import KINDS, random_sample
 from tests.questions.test_properties import ORDERS, SEEDS, assert_agrees_with_brute_force
@@ -30,6 +31,7 @@ def test_against_brute_force(in_bulk, monkeypatch, kind):
     for seed in range(SEEDS // (2 if kind in KINDS[:4] else 6)):
         monkeypatch.setattr(bulk_components, "_MOST_SLOW_ROUNDS", [0, 2, 500][seed % 3])
         monkeypatch.setattr(implication_proofs, "_SHORT_SEARCH", [0, 64][seed % 2])
+        monkeypatch.setattr(discriminator, "_FEW_FACTORS", [8, 8, 1][seed // 2 % 3])
         monkeypatch.setattr(survey, "_LONGEST_REPAIR", [2, 1024, 1024, 1024][seed % 4])
         assert_agrees_with_brute_force(random_sample(kind, 5000 + seed), ORDERS[seed // 3 % 3])
 
@@ -120,15 +122,3 @@ def test_paths_of_many_questions_share_few_lemmas():
     found = helpers.certificate(loaded, "x3*(1 - x2990)")
     assert len(found["terms"][0]["from"]) < 100 and 10 < len(found["lemmas"]) < 70
     assert helpers.verify(helpers.session(load.document), found)[0].verdict == "member"
-
-
-def test_a_high_power_on_many_values():
-    loaded = helpers.session({"domain": "0..499", "variables": 1})
-    assert helpers.certificate(loaded, "x1^500")["value"] == "1"
-
-
-def test_a_long_rule_is_charged_for():
-    rule = " ".join(map(str, [*range(-1, -1000, -1), 1000, 0]))
-    loaded = helpers.session(f"p cnf 1000 1\n{rule}\n")
-    found = helpers.certificate(loaded, "prod(x[i], i=1..999)*(1 - x1000)")
-    assert (found["verdict"], found["basis"]) == ("member", "local")

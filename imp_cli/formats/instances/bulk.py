@@ -11,7 +11,7 @@ from typing import Any
 
 import numpy as np
 
-from imp_cli.algebra.ragged import Array, Ragged, as_tuples, grouped, sorted_rows
+from imp_cli.algebra.ragged import Array, Ragged, as_tuples, grouped, renumbered, sorted_rows
 from imp_cli.csp.relations import Relation, Scope, Table, normalised
 from imp_cli.errors import ImpError
 from imp_cli.formats.instances.builder import ConstraintBuilder
@@ -20,7 +20,7 @@ from imp_cli.formats.polynomials.names import Names, Numbered
 
 Constraints = tuple[list[Scope], list[Relation]]
 
-_LONGEST = 30
+LONGEST = 30
 _PIECE = 1 << 16
 
 
@@ -70,26 +70,33 @@ def from_tables(
         return None
     entries.clear()
     lists.clear()
-    return _normalised(Ragged(variables, lengths), tables)
-
-
-def _normalised(written: Ragged, tables: list[Table]) -> Constraints:
-    """Those with one table, whose scopes compare alike, are rearranged together."""
+    written = Ragged(variables, lengths)
     scopes, relations = np.empty(len(tables), object), np.empty(len(tables), object)
-    kinds = np.unique(np.fromiter(map(id, tables), np.int64), return_inverse=True)[1]
-    for rows in grouped(written.lengths):
-        block = written.block(rows, written.lengths[rows[0]])
-        ascending, patterns = sorted_rows(block), kinds[rows]
-        for column in block.T:
-            places = (ascending < column[:, None]).sum(axis=1)
-            patterns = np.unique(patterns * _LONGEST + places, return_inverse=True)[1]
-        scopes[rows] = as_tuples(ascending)
-        for alike in grouped(patterns):
-            scope, relation = normalised(block[alike[0]].tolist(), tables[rows[alike[0]]])
-            relations[rows[alike]] = np.fromiter([relation], object, 1)
-            for row in rows[alike] if len(scope) < block.shape[1] else ():
-                scopes[row] = tuple(dict.fromkeys(scopes[row]))
+    _, firsts, kinds = np.unique(np.fromiter(map(id, tables), np.int64), True, True)
+    distinct = [tables[i] for i in firsts.tolist()]
+    for rows in grouped(lengths):
+        block = written.block(rows, lengths[rows[0]])
+        scopes[rows], relations[rows] = all_normalised(block, distinct, kinds[rows])
     return scopes.tolist(), relations.tolist()
+
+
+def all_normalised(block: Array, distinct: Sequence[Relation], kinds: Array) -> tuple[Array, Array]:
+    """Scopes and relations, for rows of variables that each have one of the distinct relations.
+
+    Rows with one relation, whose variables compare alike, are rearranged together.
+    """
+    ascending, patterns = sorted_rows(block), kinds
+    for column in block.T:
+        patterns = renumbered(
+            patterns.astype(np.int64) * LONGEST + (ascending < column[:, None]).sum(axis=1)
+        )
+    scopes, relations = as_tuples(ascending), np.empty(len(block), object)
+    for alike in grouped(patterns):
+        scope, relation = normalised(block[alike[0]].tolist(), distinct[kinds[alike[0]]])
+        relations[alike] = np.fromiter([relation], object, 1)
+        for row in alike if len(scope) < block.shape[1] else ():
+            scopes[row] = tuple(dict.fromkeys(scopes[row]))
+    return scopes, relations
 
 
 def _literals(lists: Sequence[list[str]], names: Names) -> Array:
@@ -107,7 +114,7 @@ def _literals(lists: Sequence[list[str]], names: Names) -> Array:
 
 
 def _are_short(lengths: Array) -> bool:
-    return bool(0 < lengths.min() <= lengths.max() <= _LONGEST)
+    return bool(0 < lengths.min() <= lengths.max() <= LONGEST)
 
 
 def _codes(signed: Array) -> Array:

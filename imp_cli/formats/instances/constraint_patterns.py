@@ -36,6 +36,22 @@ class ConstraintPatterns:
         # Later tables compare equal relations quickly if they are one object.
         self._shared: dict[Relation, Relation] = {}
 
+    def template(self, text: str) -> tuple[list[int], Relation] | None:
+        """Once a text has been parsed: the places among its words of the scope, and the
+        relation."""
+        return self._known.get(tuple(_WORD.split(text)[::2]))
+
+    @staticmethod
+    def words_and_patterns(texts: list[str]) -> tuple[list[str], list[str]] | None:
+        """The words of all texts, and each text with a NUL for each word."""
+        joined = "\n".join(texts)
+        pieces = _WORD.split(joined)
+        words, patterns = pieces[1::2], "\0".join(pieces[::2]).split("\n")
+        is_plain = len(patterns) == len(texts) and "\0" not in joined
+        return (
+            (words, patterns) if is_plain and _SPECIAL.isdisjoint(map(str.lower, words)) else None
+        )
+
     def parse(self, text: str) -> Constraint:
         names, pieces = self._names, _WORD.split(text)
         words, pattern = pieces[1::2], tuple(pieces[::2])

@@ -62,7 +62,7 @@ class ConstraintReader:
     def read(self, node: Node) -> tuple[list[Scope], list[Relation]]:
         builder, forms = self._builder, self._forms
         entries = node.as_list("the constraints")
-        if is_bulk(len(entries)) and type(entries[0]) is dict and (found := self._in_bulk(entries)):
+        if is_bulk(len(entries)) and (found := self._in_bulk(entries)):
             return found
         constraints: list[Constraint] = []
         assumptions: dict[int, list[int]] = {}
@@ -89,6 +89,8 @@ class ConstraintReader:
         return [scope for scope, _ in constraints], [relation for _, relation in constraints]
 
     def _in_bulk(self, entries: list[Any]) -> tuple[list[Scope], list[Relation]] | None:
+        if type(entries[0]) is not dict:
+            return self._texts_in_bulk(entries)
         from imp_cli.formats.instances.bulk import from_mappings, from_tables
 
         if "tuples" in entries[0]:
@@ -97,6 +99,32 @@ class ConstraintReader:
             return from_tables(entries, self._names, self._named_table, "relation")
         is_boolean = self._builder.is_boolean
         return from_mappings(entries, self._names, self._builder) if is_boolean else None
+
+    def _texts_in_bulk(self, entries: list[Any]) -> tuple[list[Scope], list[Relation]] | None:
+        builder = self._builder
+        if (
+            self._names.is_open
+            or builder.own_masks
+            or set(map(type, entries)) != {str}
+            or "" in entries
+        ):
+            return None
+        from imp_cli.formats.instances.bulk_patterns import from_texts
+
+        found = from_texts(entries, self._names, self._patterns, self._from_text)
+        # On a larger domain, what is kept to 0 and 1 changes the meaning of other constraints.
+        assumed, builder.assumed_boolean = builder.assumed_boolean, []
+        if (
+            found is None
+            or assumed
+            or (
+                not builder.is_boolean
+                and 1 in map(len, found[0])
+                and self._confined(list(zip(*found)))
+            )
+        ):
+            return None
+        return found
 
     def _confined(self, constraints: list[Constraint]) -> set[int]:
         """The variables that constraints on them alone keep to 0 and 1."""

@@ -9,12 +9,10 @@ random, unequal words prove inequality; equal ones propose equations, which are 
 """
 
 from collections.abc import Hashable, Iterable, Sequence
-from functools import partial
 from math import gcd, lcm, prod
 from operator import add
 
 from imp_cli.algebra.cyclotomic import canonical, fourier, padded, rotated
-from imp_cli.algebra.grids import along_axes
 from imp_cli.algebra.modular import Form, Lanes, ModularSystem, vanishing_forms
 from imp_cli.algebra.orders import Order
 from imp_cli.algebra.polynomial import Polynomial, Rational, add_multiple, constant, ratio
@@ -35,10 +33,8 @@ LANES = 96
 class AffineSolver(ExpansionSolver):
     def __init__(self, presolved: Presolved, part: Part, order: Order, limits: Limits) -> None:
         super().__init__(presolved, part, order, limits)
-        self._sources = [
-            (fact, each) for fact in part.constraints for each in self._equations_of(fact)
-        ]
-        sizes = {presolved.masks[x].bit_count() for x in part.variables}
+        self._sources = self._all_equations()
+        sizes = {mask.bit_count() for mask in set(map(presolved.masks.__getitem__, part.variables))}
         self._modulus = m = lcm(*sizes, *{equation.modulus for _, equation in self._sources})
         scopes = presolved.facts.scopes
         self._forms = [
@@ -51,6 +47,16 @@ class AffineSolver(ExpansionSolver):
         self._relations: dict[Scope, list[tuple[Form, Form]]] = {}
         if self._system.contradiction is None:
             self._draw(LANES)
+
+    def _all_equations(self) -> list[tuple[Fact, Equation]]:
+        constraints, written = self.part.constraints, self.presolved.instance.relations
+        origins = (id(written[fact]) if fact < len(written) else 0 for fact in constraints)
+        shapes = list(zip(self.presolved.numbered_shapes(constraints), origins))
+        known = {
+            shape: self._equations_of(fact)
+            for shape, fact in dict(zip(shapes, constraints)).items()
+        }
+        return [(fact, each) for fact, shape in zip(constraints, shapes) for each in known[shape]]
 
     def _equations_of(self, fact: Fact) -> list[Equation]:
         """A congruence that the file states can be cited as it is, though it has been tabulated."""
@@ -115,11 +121,7 @@ class AffineSolver(ExpansionSolver):
     def _transformed(
         self, axes: Sequence[Row], numbers: Iterable[Weight], sign: int
     ) -> list[Weight]:
-        m = self._modulus
-        steps = [(len(axis), partial(fourier, m, sign)) for axis in axes]
-        return [
-            canonical(number, m) for number in along_axes([padded(n, m) for n in numbers], steps)
-        ]
+        return fourier(self._modulus, sign, list(map(len, axes)), list(numbers))
 
     def analysed(self, axes: Sequence[Row], table: list[Rational]) -> list[Weight]:
         return self._transformed(axes, zip(table), -1)

@@ -5,9 +5,18 @@ then cancel it. Then choose values block by block, each time keeping one coeffic
 """
 
 from collections.abc import Callable, Sequence
+from math import prod
 from typing import TypeVar
 
-from imp_cli.algebra.polynomial import Polynomial, Rational, substitute, variables_of
+from imp_cli.algebra.polynomial import (
+    Monomial,
+    Polynomial,
+    Rational,
+    constant,
+    split_by,
+    substitute,
+    variables_of,
+)
 from imp_cli.solvers.protocol import Assignment
 
 Block = TypeVar("Block")
@@ -26,17 +35,31 @@ def choose_by_blocks(
     domain: Sequence[Rational],
 ) -> dict[int, int]:
     """Changes to `default` inside `blocks`, which must come from `widest_blocks`."""
-    outside = [x for x in variables_of(remainder) if block_of(x) not in blocks]
-    remainder = substitute(remainder, {x: domain[default(x)] for x in outside})
+    place = {block: i for i, block in enumerate(blocks)}
+    places = {x: place.get(block_of(x), -1) for x in variables_of(remainder)}
+    outside = {x: domain[default(x)] for x, own in places.items() if own < 0}
+    # A monomial is a number: 0 for 1, and else listed under its first block, with its factor there
+    # and the number of its rest. So a block's turn touches only the terms that begin with it.
+    starting: list[dict[tuple[Monomial, int], int]] = [{} for _ in blocks]
+    coefficients: list[Rational] = [0]
+    for monomial, coefficient in substitute(remainder, outside).items():
+        number = 0
+        for own, factor in sorted(split_by(monomial, places.__getitem__).items(), reverse=True):
+            number = starting[own].setdefault((factor, number), len(coefficients))
+            coefficients += [0] * (number == len(coefficients))
+        coefficients[number] = coefficient
     changes: dict[int, int] = {}
-    for block in blocks:
-        inside = {x for x in variables_of(remainder) if block_of(x) == block}
-        rest = tuple(x for x in next(iter(remainder)) if x not in inside)
-        coefficient: Polynomial = {
-            tuple(x for x in monomial if x in inside): value
-            for monomial, value in remainder.items()
-            if tuple(x for x in monomial if x not in inside) == rest
+    for block, numbers in zip(blocks, starting):
+        terms = [(*split, coefficients[n]) for split, n in numbers.items() if coefficients[n]]
+        if not terms:
+            continue
+        kept = terms[0][1]
+        in_block = {factor: c for factor, rest, c in terms if rest == kept}
+        changes.update(choose(block, in_block | constant(coefficients[kept])))
+        values = {
+            x: domain[changes.get(x, default(x))]
+            for x in set[int]().union(*(term[0] for term in terms))
         }
-        changes.update(choose(block, coefficient))
-        remainder = substitute(remainder, {x: domain[changes.get(x, default(x))] for x in inside})
+        for factor, rest, coefficient in terms:
+            coefficients[rest] += coefficient * prod(map(values.__getitem__, factor))
     return changes

@@ -6,6 +6,7 @@ and that relation for each minimal non-leader.
 """
 
 from abc import abstractmethod
+from bisect import bisect_left
 from collections.abc import Callable, Hashable, Iterator, Sequence
 from functools import cache, partial
 from heapq import merge
@@ -20,6 +21,7 @@ from imp_cli.algebra.polynomial import (
     Rational,
     add_multiple,
     linear,
+    multiply,
     picker,
     product,
     ratio,
@@ -112,8 +114,9 @@ class LeaderSolver(Solver):
         has_constant = cache(lambda variable: bool(self.form(variable)[0]))
         for monomial in set(monomials):
             # A step can lose a variable only through its square or the constant in its form.
+            squared = {x for x, y in pairwise(monomial) if x == y}
             support = tuple(dict.fromkeys(monomial))
-            losable = [x for x in support if has_constant(x) or monomial.count(x) > 1]
+            losable = [x for x in support if x in squared or has_constant(x)]
             self._require_expandable(len(losable))
             budget.spend(1 << len(losable))
             kept = tuple(x for x in support if x not in losable)
@@ -161,15 +164,15 @@ class LeaderSolver(Solver):
 
     def element(self, lead: Monomial, leader: Monomial | None) -> Element:
         sign, justify = self.link(lead, leader)
-        others = leader or ()
-        variables = tuple(sorted({*lead, *others}))
+        own, others = set(lead), set(leader or ())
+        variables = tuple(sorted(own | others))
         # The coefficients depend only on each variable's values and side, so they are shared.
         masks = self.presolved.masks
-        sides = tuple([(masks[x], x in lead, x in others) for x in variables])
+        sides = tuple([(masks[x], x in own, x in others) for x in variables])
         key = sides, 0 if leader is None else sign
         if (pattern := self._patterns.get(key)) is None:
             terms = self._relation(lead, leader, sign).items()
-            pattern = [(picker(tuple(map(variables.index, m))), c) for m, c in terms]
+            pattern = [(picker(tuple([bisect_left(variables, x) for x in m])), c) for m, c in terms]
             self._patterns[key] = pattern
         return Element(lead, {pick(variables): c for pick, c in pattern}, justify)
 
@@ -182,8 +185,16 @@ class LeaderSolver(Solver):
         return polynomial
 
     def _expanded(self, monomial: Monomial) -> Polynomial:
-        self._require_expandable(sum(1 for x in monomial if self.form(x)[0]))
-        return product(linear(x, 1, -self.form(x)[0]) for x in monomial)
+        return self._product({x: (1, -self.form(x)[0]) for x in monomial}, 1)
+
+    def _product(
+        self, factors: dict[int, tuple[Rational, Rational]], scale: Rational
+    ) -> Polynomial:
+        """Of slope·x + offset. Those with no offset make one monomial, in linear time."""
+        bare = tuple(x for x, (_, offset) in factors.items() if not offset)
+        self._require_expandable(len(factors) - len(bare))
+        binomials = (linear(x, slope, offset) for x, (slope, offset) in factors.items() if offset)
+        return multiply(product(binomials, scale), {bare: prod(factors[x][0] for x in bare)})
 
     def _require_expandable(self, binomials: int) -> None:
         what = f"a product of {binomials} variables expands to 2^{binomials} terms"
@@ -193,9 +204,9 @@ class LeaderSolver(Solver):
         """A multilinear polynomial rewritten so that each variable stands for its φ."""
         total: Polynomial = {}
         for monomial, coefficient in polynomial.items():
-            self._require_expandable(sum(1 for x in monomial if self.form(x)[0]))
-            factors = (linear(x, self.form(x)[1], self.form(x)[0]) for x in monomial)
-            add_multiple(total, product(factors, coefficient))
+            add_multiple(
+                total, self._product({x: self.form(x)[::-1] for x in monomial}, coefficient)
+            )
         return total
 
     def listing_budget(self) -> Budget:

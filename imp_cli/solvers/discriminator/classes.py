@@ -2,9 +2,10 @@
 
 from bisect import bisect_left
 from collections.abc import Callable, Iterator
-from functools import cache
+from functools import cache, cached_property
 
-from imp_cli.algebra.points import PointIdeal
+from imp_cli.algebra.grids import with_roots
+from imp_cli.algebra.points import PointIdeal, Vector
 from imp_cli.algebra.polynomial import Monomial, Polynomial
 from imp_cli.csp.relations import Row
 
@@ -12,11 +13,30 @@ from imp_cli.csp.relations import Row
 class ClassBasis:
     """On the positions of the members, so that classes with the same points share one."""
 
-    def __init__(self, ideal: PointIdeal) -> None:
+    def __init__(self, ideal: PointIdeal, values_of_root: Vector, size: int) -> None:
         self.ideal = ideal
-        self.lead_dividing = cache(ideal.lead_dividing)
+        self._values_of_root = values_of_root
+        self._root = size - 1
+        self.lead_dividing = cache(self._lead_dividing)
+
+    def _lead_dividing(self, monomial: Monomial) -> Monomial | None:
+        if monomial[0] == self._root and len(monomial) > 2 and self._is_line:
+            points = len(self._values_of_root)
+            return monomial[:points] if len(monomial) >= points else None
+        return self.ideal.lead_dividing(monomial)
+
+    @cached_property
+    def _is_line(self) -> bool:
+        """Whether only the root is standard.
+
+        Its powers then need no elimination, which is cubic.
+        """
+        return not any(self.ideal.is_standard((x,)) for x in reversed(range(self._root)))
 
     def element(self, lead: Monomial) -> Polynomial:
+        if lead[0] == self._root and len(lead) > 2 and self._is_line:
+            coefficients = enumerate(with_roots(self._values_of_root))
+            return {lead[:power]: c for power, c in coefficients if c}
         # This finds the standard monomials below it, which its tail needs.
         self.lead_dividing(lead)
         return self.ideal.element(lead)

@@ -48,6 +48,8 @@ if TYPE_CHECKING:
 
 # A large part is surveyed once one in so many of its variables has had a search of its own.
 _SHARE_BEFORE_SURVEY = 100
+# Up to this many factors of a monomial are tried in pairs.
+_FEW_FACTORS = 8
 
 
 class DiscriminatorSolver(Solver):
@@ -126,7 +128,7 @@ class DiscriminatorSolver(Solver):
             ideal = PointIdeal(
                 dict(enumerate(map(vectors.__getitem__, columns))), self._order, budget
             )
-            self._bases[columns] = ClassBasis(ideal)
+            self._bases[columns] = ClassBasis(ideal, vectors[columns[-1]], len(columns))
         return self._bases[columns]
 
     def _fan(
@@ -165,7 +167,11 @@ class DiscriminatorSolver(Solver):
         return self._divisor
 
     def _divisor(self, monomial: Monomial) -> Element | None:
-        if (survey := self._survey) and survey.are_plain_and_apart(monomial):
+        if len(monomial) > _FEW_FACTORS:
+            # Finding every variable's class can cost much more than a divisor of the first few.
+            if found := self._divisor(monomial[:_FEW_FACTORS]):
+                return found
+        elif (survey := self._survey) and survey.are_plain_and_apart(monomial):
             for x, y in combinations(monomial, 2):
                 if values := survey.fan(x, y):
                     return self._fan_element(x, y, *values)
@@ -174,10 +180,22 @@ class DiscriminatorSolver(Solver):
         for owner, factor in factors.items():
             if (lead := owner.lead_dividing(factor)) is not None:
                 return self._class_element(owner, lead)
-        for (one, (x, *_)), (other, (y, *_)) in combinations(factors.items(), 2):
+        for one, other in self._pairs(list(factors)):
             if (fan := self._fan(one, other)) is not None:
+                x, y = factors[one][0], factors[other][0]
                 return self._fan_element(x, y, one.columns[x][fan[0]], other.columns[y][fan[1]])
         return None
+
+    def _pairs(self, classes: list[VariableClass]) -> Iterator[tuple[VariableClass, VariableClass]]:
+        """In the order given, at least those that share a fan."""
+        if len(classes) <= _FEW_FACTORS:
+            yield from combinations(classes, 2)
+            return
+        place = {c: i for i, variables in enumerate(classes) for c in variables.components}
+        for i, one in enumerate(classes):
+            reached = (c for start in one.components[:2] for c in self._graph.reach(start))
+            others = {place.get(component, i) for component in reached}
+            yield from ((one, classes[j]) for j in sorted(others) if j > i)
 
     def _class_element(self, variables: VariableClass, lead: Monomial) -> Element:
         polynomial = variables.element(lead)

@@ -108,9 +108,7 @@ class HornSolver(LeaderSolver):
         """For each head outside the body, the clause that the body turns it on."""
         fired = self._rules.fire(set(), body)
         facts, clauses = self.presolved.facts, []
-        for head in heads:
-            if head in body:
-                continue
+        for head in sorted(set(heads).difference(body)):
             needed, used = {head}, []
             for rule_body, rule_head, fact in reversed(fired):
                 if rule_head in needed:
