@@ -20,6 +20,7 @@ from imp_cli.algebra.orders import GRLEX
 from imp_cli.api.session import Session
 from imp_cli.formats.documents import json_reader
 from imp_cli.formats.files.source import Source
+from imp_cli.formats.instances import bulk_patterns
 from imp_cli.limits import Limits
 from imp_cli.questions.classification import classify
 from tests import helpers
@@ -215,6 +216,16 @@ def uniform_entries(rng):
     return [{"xor": own, "equals": rng.randrange(2)} for own in lists]
 
 
+def text_entries(rng):
+    forms = [
+        "{} + 1 <= {}", "{} - {} + {} = 1 mod 3", "{} + {} = 1 mod 2", "{} != {}", "{} < 2",
+        "0 = 0",
+        "{} - {} = 0*{}", "{} = 1 or {} != 0", "{} or not {}", "abs({} - {}) = 1", "{}*{} = {}^2",
+    ]  # fmt: skip
+    chosen = rng.choices(rng.sample(forms, 2), k=8)
+    return [form.format(*(f"x{rng.randint(1, 6)}" for _ in range(3))) for form in chosen]
+
+
 def table_entries(rng):
     """Relations, and constraints that all name one or all spell one out."""
     relations = {
@@ -238,10 +249,12 @@ def outcome(read):
 
 def bulk(rng):
     """The paths for large inputs must read what the usual ones do."""
-    relations, entries = rng.choice([table_entries(rng), ({}, uniform_entries(rng))])
+    relations, entries = rng.choice(
+        [table_entries(rng), ({}, uniform_entries(rng)), ({}, text_entries(rng))]
+    )
     names = rng.choice([6, [f"x{i}" for i in range(1, 7)]])
     document = {
-        "domain": [0, 1, 2][: 2 + bool(relations)],
+        "domain": rng.choice([[0, 1], [0, 1, 2]]),
         "variables": names,
         "relations": relations,
     }
@@ -260,7 +273,11 @@ def bulk(rng):
         return loaded.instance[:4], helpers.read(loaded, texts[1])
 
     usual = outcome(read)
-    with patch.object(limits, "BULK", 1), patch.object(json_reader, "_LONG", 0):
+    with (
+        patch.object(limits, "BULK", 1),
+        patch.object(json_reader, "_LONG", 0),
+        patch.object(bulk_patterns, "_LEAST_REPEATS", 1),
+    ):
         assert outcome(read) == usual
     read()
 

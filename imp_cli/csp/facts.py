@@ -56,6 +56,15 @@ class Facts:
         self._steps.append(step)
         return len(self.scopes) - 1
 
+    def add_all(
+        self, scopes: Iterable[Scope], relations: Iterable[Relation], steps: Iterable[Step]
+    ) -> range:
+        first = len(self.scopes)
+        self.scopes += scopes
+        self.relations += relations
+        self._steps += steps
+        return range(first, len(self.scopes))
+
     def constraint(self, fact: Fact) -> Constraint:
         return self.scopes[fact], self.relations[fact]
 

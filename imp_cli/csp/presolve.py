@@ -142,9 +142,14 @@ class Presolved:
     def _propagate(self, start: list[Fact]) -> dict[Fact, Revision]:
         """Run arc consistency. Returns the last revision of each constraint that it looked at."""
         scopes, relations = self.facts.scopes, self.facts.relations
+        revised: dict[Fact, Revision] = {}
+        if is_bulk(len(start)):
+            from imp_cli.csp.bulk_narrowing import Narrowing
+
+            narrowing = Narrowing(self.facts, self.incidence(), self.masks, self._domain_facts)
+            start, revised = narrowing.run(start)
         short, long = deque(start), deque[Fact]()
         queued = set(start)
-        revised: dict[Fact, Revision] = {}
         occurrences: ByVariable | None = None
         known, log, mask_of = self._domain_facts, self.facts.add, self.masks.__getitem__
         while short or long:

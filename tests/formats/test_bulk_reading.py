@@ -10,10 +10,10 @@ import yaml
 
 from benchmarks.files import dimacs_line
 from imp_cli.formats.instances import bulk as instances
-from imp_cli.formats.instances import bulk_text
+from imp_cli.formats.instances import bulk_patterns, bulk_text
 from imp_cli.formats.polynomials import bulk as polynomials
 from tests import helpers
-from tests.fuzzing import mutated, outcome, plain_sum, table_entries, uniform_entries
+from tests.fuzzing import mutated, outcome, plain_sum, table_entries, text_entries, uniform_entries
 
 NAMES = [6, [f"x{i}" for i in range(1, 7)]]
 ODD = ["x0", "x7", "x01", "--x1", "x1 x2", "", "~x2", "y", 3, None, ["x1"], "x1 ", "-x2", "x1..x2"]
@@ -107,6 +107,18 @@ def test_tables(compared):
             }
         )
     compared(instance, documents, instances, "from_tables")
+
+
+def test_text_constraints(compared, monkeypatch):
+    monkeypatch.setattr(bulk_patterns, "_LEAST_REPEATS", 1)
+    rng, documents = Random(0), []
+    for number in range(400):
+        entries = text_entries(rng)
+        if number % 3 == 0:
+            entries[-1] = mutated(entries[-1], rng)
+        domain = rng.choice([[0, 1], [0, 1, 2]])
+        documents.append({"domain": domain, "variables": rng.choice(NAMES), "constraints": entries})
+    compared(instance, documents, bulk_patterns, "from_texts")
 
 
 def test_plain_terms(compared):

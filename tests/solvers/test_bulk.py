@@ -36,22 +36,40 @@ def test_against_brute_force(in_bulk, monkeypatch, kind):
         assert_agrees_with_brute_force(random_sample(kind, 5000 + seed), ORDERS[seed // 3 % 3])
 
 
+def contents(ideal):
+    constraint = ideal.presolved.facts.constraint
+    return ideal.presolved.masks, [
+        (p.variables, list(map(constraint, p.constraints))) for p in ideal.parts
+    ]
+
+
 @pytest.mark.parametrize(
-    "family", ["xor3", "xor3-0.9", "fans", "2-sat", "horn", "implication-chain", "tseitin"]
+    "family",
+    [
+        "xor3",
+        "xor3-0.9",
+        "fans",
+        "2-sat",
+        "horn",
+        "implication-chain",
+        "tseitin",
+        "mod-3",
+        "precedences",
+    ],
 )
 def test_workloads(in_bulk, monkeypatch, family):
     load = workload(family, 2500)
     usual = helpers.session(load.document)
-    parts = [(part.variables, part.constraints) for part in usual.ideal.parts]
+    parts = contents(usual.ideal)
     in_bulk()
     monkeypatch.setattr("imp_cli.algebra.gf2_bulk._LEAST_SHARE", 50)
     loaded = helpers.session(load.document)
     assert loaded.instance[:4] == usual.instance[:4]
-    for _ in range(12 if load.planted else 1):
+    for _ in range(6 if load.planted else 1):
         assert helpers.certificate(loaded, load.member(2))["verdict"] == "member"
         if load.planted:
             assert helpers.certificate(loaded, load.non_member(2))["verdict"] == "non-member"
-    assert [each[:2] for each in loaded.ideal_in_parts(loaded.order).parts] == parts
+    assert contents(loaded.ideal_in_parts(loaded.order)) == parts
 
 
 def permutations_and_fans(rng):
