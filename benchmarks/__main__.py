@@ -24,6 +24,7 @@ _TARGETS: dict[str, Callable[[int], None]] = {
     "formats": targets.formats,
     "long": targets.long_polynomials,
     "many": targets.many_polynomials,
+    "easy": targets.easy_questions,
     "bases": targets.bases,
     "reading": targets.reading,
 }

@@ -1,5 +1,6 @@
 """Up to a million variables: against reading the file, CP-SAT, and the first release."""
 
+import compileall
 import subprocess
 import sys
 
@@ -78,6 +79,7 @@ def against_first_release(repeats: int) -> None:
         row("skipped: the repository's history is not here")
         return
     subprocess.run(["tar", "-x", "-C", folder], input=archive.stdout, check=True)
+    compileall.compile_dir(folder, quiet=1)
     program = f"import sys; sys.path.insert(0, {str(folder)!r}); "
     program += "from imp_cli.cli.main import main; main()"
     for family in ("xor3", "fans", "2-sat"):
@@ -85,8 +87,13 @@ def against_first_release(repeats: int) -> None:
         instance = instance_file(load)
         for degree in (2, 4):
             arguments = ["check", instance, write("f.txt", long_member(load, LARGE, degree))]
-            ours, theirs = (
-                best([*own, *arguments], 1).seconds
-                for own in ([IMP], [sys.executable, "-c", program])
-            )
+            # In turns, since the speed of a machine drifts.
+            turns = [
+                [
+                    best([*own, *arguments], 1).seconds
+                    for own in ([IMP], [sys.executable, "-c", program])
+                ]
+                for _ in range(repeats)
+            ]
+            ours, theirs = map(min, zip(*turns))
             row(family, degree, f"{ours:.2f}", f"{theirs:.2f}", f"{theirs / ours:.1f}×")

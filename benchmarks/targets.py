@@ -200,3 +200,20 @@ def reading(repeats: int) -> None:
             for n in loads
         }
         measure(f"terms, {label}", lambda n: [variables, write("f.txt", texts[n])])  # noqa: B023
+
+
+def easy_questions(repeats: int) -> None:
+    table("Easy questions of high degree", "question", "s", "over a small `check`")
+    example = ROOT / "instances" / "parity"
+    baseline, _ = checked(example.with_suffix(".yaml"), example.with_suffix(".member.txt"), repeats)
+    questions = {
+        f"a Horn rule on {n:,} variables, about itself": (
+            f"p cnf {n} 1\n{' '.join(map(str, [*range(-1, -n, -1), n]))} 0\n",
+            f"prod(x[i], i=1..{n - 1})*(1 - x{n})",
+            "member",
+        )
+        for n in (1000, 10_000)
+    } | {"`x1^500` on 500 values": ("variables: 1\ndomain: 0..499", "x1^500", "non-member")}
+    for label, (instance, f, verdict) in questions.items():
+        run, _ = checked(write("instance", instance), write("f.txt", f), repeats, verdict)
+        row(label, f"{run.seconds:.2f}", f"{run.seconds / baseline.seconds:.1f}×")

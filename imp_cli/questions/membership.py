@@ -22,6 +22,7 @@ from imp_cli.solvers.protocol import EFFORTS, Assignment, Element, Reduced
 # `auto` keeps to the reduced basis while no search, and not all together, pass these many steps.
 _QUICK_SEARCH = 8_192
 _QUICK_TOTAL = 2_000_000
+_LEAST_SEARCH = 20
 
 
 class _QuickBudget(Budget):
@@ -50,7 +51,9 @@ def _divide(ideal: Ideal, f: Polynomial, basis: str) -> tuple[Division[Element],
     if basis == REDUCED:
         return ideal.divide(f, Reduced(ideal.search_budget, is_required=True)), REDUCED
     if basis != LOCAL:
-        budget = _QuickBudget(ideal.limits._replace(search=_QUICK_TOTAL), "search", "auto")
+        # With very many terms the searches are unlikely to end within the total, so less is risked.
+        total = max(_QUICK_TOTAL - _LEAST_SEARCH * len(f), _QUICK_TOTAL // 10)
+        budget = _QuickBudget(ideal.limits._replace(search=total), "search", "auto")
         try:
             return ideal.divide(f, Reduced(lambda: budget, is_required=False)), REDUCED
         except LimitError:

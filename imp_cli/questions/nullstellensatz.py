@@ -111,17 +111,18 @@ class _Search:
         Others cannot, if they have a solution: putting it in raises no degree.
         """
         scopes, variables = self._instance.scopes, list(variables_of(self._f))
-        seen, facts, size = set(variables), dict[Fact, None](), 0
+        seen, facts, size, given = set(variables), dict[Fact, None](), 0, -1
         for variable in variables:
             if len(facts) >= size:
                 yield list(facts)
-                size = 4 * len(facts) + 8
+                size, given = 4 * len(facts) + 8, len(facts)
             for fact in self._on[variable]:
                 facts[fact] = None
                 variables += [x for x in scopes[fact] if x not in seen]
                 seen.update(scopes[fact])
         is_satisfiable = not (self._ideal.unsatisfiable or self._ideal.unsolved())
-        yield list(facts) if is_satisfiable else list(range(len(scopes)))
+        if len(last := list(facts if is_satisfiable else range(len(scopes)))) > given:
+            yield last
 
     def terms(self, bound: int) -> list[Term] | None:
         budget = Budget(self._ideal.limits, "search", f"the system of degree {bound}")

@@ -63,7 +63,9 @@ class ImplicationGraph:
 
         self._successors: dict[int, set[int]] = {}
         self._reach: dict[int, set[int]] = {}
-        self._reach_size = self._searched = 0
+        self._reach_size = 0
+        # The nodes that searches have met, which the closure would have spared.
+        self.searched = 0
         self._closure: list[int] | None = None
         self._feasible: set[int] = set()
         self._certain: set[int] = set()
@@ -203,7 +205,7 @@ class ImplicationGraph:
                         queue.append(successor)
             self._reach[start] = reached
             self._reach_size += len(reached)
-            self._searched += len(reached)
+            self.searched += len(reached)
         return self._reach[start]
 
     def reached_among(self, start: int, wanted: Sequence[int]) -> set[int]:
@@ -217,7 +219,7 @@ class ImplicationGraph:
         count = len(self._starts) - 1
         if (
             self._closure is None
-            and _SEARCHES_BEFORE_CLOSURE * count < self._searched
+            and _SEARCHES_BEFORE_CLOSURE * count < self.searched
             and count <= _MOST_IN_CLOSURE
         ):
             closure: list[int] = []

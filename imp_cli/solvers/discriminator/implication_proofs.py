@@ -9,7 +9,7 @@ from imp_cli.csp.atoms import values_in
 from imp_cli.csp.facts import CASES, Fact
 from imp_cli.csp.parts import Shapes
 from imp_cli.csp.presolve import Presolved
-from imp_cli.csp.relations import FALSE, Clause, Parity, Row, Table, normalised
+from imp_cli.csp.relations import FALSE, Clause, Constraint, Parity, Row, Table, normalised
 from imp_cli.solvers.discriminator.implication_graph import ImplicationGraph
 
 # A long path is cut at landmarks, every so many variables, so that overlapping paths share lemmas.
@@ -114,6 +114,7 @@ class ImplicationProofs:
         self._exclusions: dict[int, Fact] = {}
         self._trees: dict[int, PathTree] = {}
         self._segments: dict[tuple[int, int, bool], Fact] = {}
+        self._implications: dict[Constraint, Fact] = {}
         self._links: dict[int, Fact] = {}
         self._hops: dict[tuple[int, int], tuple[int, list[Fact]] | None] = {}
 
@@ -164,7 +165,9 @@ class ImplicationProofs:
             return [graph.reason[edge]]
         if (closure := graph.closure()) is not None:
             return self._by_hops(start, end, closure)
-        return self._along(PathTree(graph, start, graph.component[end]), end)
+        tree = PathTree(graph, start, graph.component[end])
+        graph.searched += 2 * tree.depth(end)
+        return self._along(tree, end)
 
     def _by_hops(self, node: int, end: int, closure: list[int]) -> list[Fact]:
         """As in a skip list: a hop is a lemma from one landmark of a stride to the next."""
@@ -232,7 +235,12 @@ class ImplicationProofs:
     def _implication(self, start: int, end: int, premises: list[Fact]) -> Fact:
         (x, a), (y, b) = self._graph.literal(start), self._graph.literal(end)
         claim = normalised([x, y], Clause((self._all ^ 1 << a, 1 << b)))
-        return self._facts.derive(*claim, CASES, self._with_domains(premises))
+        # A stretch is also met backwards, as its contrapositive.
+        if claim not in self._implications:
+            self._implications[claim] = self._facts.derive(
+                *claim, CASES, self._with_domains(premises)
+            )
+        return self._implications[claim]
 
     def link(self, variable: int, root: int, columns: Callable[[int], Row]) -> Fact:
         """The table of the values that a member of a class takes together with the root."""

@@ -54,14 +54,17 @@ class Rules:
                     by_variable.setdefault(variable, []).append(rule)
         return self._by_fact[fact]
 
-    def fire(self, on: set[int], added: Iterable[int]) -> list[Rule]:
-        """Turn on `added` and all that follows. Returns the rules that fired, in order."""
+    def fire(self, on: set[int], added: Iterable[int], until: int = CONFLICT) -> list[Rule]:
+        """Turn on `added` and all that follows, up to a head.
+
+        Returns the rules that fired, in order.
+        """
         queue = [variable for variable in added if variable not in on]
         on.update(queue)
-        fired = []
+        fired, known = [], self._by_variable
         scanned: dict[int, int] = {}
         for variable in queue:
-            rules = self._with_in_body(variable)
+            rules = known[variable] if variable in known else self._with_in_body(variable)
             self.work += 1 + len(rules)
             for rule in rules:
                 body, head, fact = rule
@@ -78,7 +81,7 @@ class Rules:
                     continue
                 on.add(head)
                 fired.append(rule)
-                if head == CONFLICT:
+                if head in (CONFLICT, until):
                     return fired
                 queue.append(head)
         return fired

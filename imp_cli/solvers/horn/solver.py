@@ -106,9 +106,12 @@ class HornSolver(LeaderSolver):
 
     def _implications(self, body: Monomial, heads: Iterable[int]) -> list[Fact]:
         """For each head outside the body, the clause that the body turns it on."""
-        fired = self._rules.fire(set(), body)
+        wanted = sorted(set(heads).difference(body))
+        if not wanted:
+            return []
+        fired = self._rules.fire(set(), body, CONFLICT if wanted[1:] else wanted[0])
         facts, clauses = self.presolved.facts, []
-        for head in sorted(set(heads).difference(body)):
+        for head in wanted:
             needed, used = {head}, []
             for rule_body, rule_head, fact in reversed(fired):
                 if rule_head in needed:
