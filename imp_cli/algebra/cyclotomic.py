@@ -93,8 +93,7 @@ def _packed(digits: Number, width: int) -> int:
 
 @cache
 def _height(m: int) -> int:
-    """A bound on the coefficients of every power of ω, and of the polynomial that it is a root
-    of."""
+    """A bound on the coefficients of every power of ω, and of its minimal polynomial."""
     power: Number = (1,)
     seen = set(_cyclotomic_polynomial(m))
     for _ in range(m):

@@ -83,8 +83,7 @@ def root_finder(domain: tuple[Rational, ...]) -> Callable[[Nameless], tuple[int,
 def in_signs(
     polynomial: Polynomial, pairs: Mapping[int, tuple[Rational, Rational]], budget: Budget
 ) -> Polynomial:
-    """A positive multiple, in which each variable stands for a sign s: 1 at the first of its two
-    values, and -1 at the second."""
+    """A positive multiple, with a sign s for each variable: 1 at its first value, and else -1."""
     symmetric = {x: low for x, (low, high) in pairs.items() if low == -high}
     total: Polynomial = {}
     # There x = low·s, so these all go in at once.

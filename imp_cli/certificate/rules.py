@@ -32,9 +32,12 @@ from imp_cli.csp.relations import (
     Relation,
     Scope,
 )
-from imp_cli.errors import InvalidCertificateError
+from imp_cli.errors import InvalidCertificateError, LimitError
 from imp_cli.limits import Budget
 
+# Work allowed for each item that a certificate spells out, on top of the limit: a long proof may
+# take long, but a short one may not.
+STEPS_PER_ITEM = 200
 # Steps up to this long recur, but for the names of their variables.
 _RECURRING = 64
 
@@ -53,6 +56,7 @@ class Rules:
         self._all = instance.full_mask
         self._mentioned: set[int] = set()
         self._budget = budget
+        self._trial = Budget.unlimited()
         self._most_rows = most_rows
         self._valid_shapes = valid_shapes
         self._roots_of = root_finder(self._domain)
@@ -109,10 +113,15 @@ class Rules:
             self._valid_shapes.add(shape)
 
     def _resolves(self, scope: Scope, masks: Masks, premises: list[Constraint]) -> bool:
-        """A shortcut for `cases`: one pass conflicts unless some variable takes a value in its
-        mask."""
+        """A shortcut for `cases`: a cheap pass conflicts where no variable is in its mask."""
+        if self._all in masks:
+            return True
         start = dict(zip(scope, map(self._all.__xor__, masks)))
-        return self._all in masks or self._propagate(start, premises) is None
+        self._trial.left = STEPS_PER_ITEM * (len(scope) + len(premises))
+        try:
+            return propagate(start, premises, self._domain, self._trial) is None
+        except LimitError:
+            return False
 
     def _with_own_values(self, scope: Scope, premises: list[Constraint]) -> list[Constraint]:
         """A variable's own values act as a first premise."""

@@ -21,16 +21,13 @@ from imp_cli.algebra.polynomial import (
 from imp_cli.certificate import model
 from imp_cli.certificate.model import Certificate, Lemma, require
 from imp_cli.certificate.presentation import check_presentation
-from imp_cli.certificate.rules import Rules
+from imp_cli.certificate.rules import STEPS_PER_ITEM, Rules
 from imp_cli.csp.facts import COMBINE, Step
 from imp_cli.csp.instance import MIN, Instance
 from imp_cli.csp.relations import NONNEGATIVE, Constraint, Row, Table, compared
 from imp_cli.errors import InvalidCertificateError
 from imp_cli.limits import Budget, Limits
 
-# Work allowed for each item that a certificate spells out, on top of the limit: a long proof may
-# take long, but a short one may not.
-_STEPS_PER_ITEM = 200
 _REMEMBERED_SOLUTIONS = 64
 
 
@@ -135,13 +132,13 @@ class Verifier:
 
         def premises_of(step: Step, size: int) -> list[Constraint]:
             rule, facts, multipliers, squares = step
-            if facts and (min(facts) < 0 or max(facts) >= given + len(proved)):
-                require(False, "a premise is neither a constraint nor an earlier lemma")
+            is_earlier = not facts or (min(facts) >= 0 and max(facts) < given + len(proved))
+            require(is_earlier, "a premise is neither a constraint nor an earlier lemma")
             if multipliers or squares:
                 require(rule == COMBINE, "only `combine` takes multipliers")
                 size += sum(map(len, multipliers)) + sum(len(root) for _, root in squares)
             cited.update(facts)
-            budget.left += _STEPS_PER_ITEM * (len(facts) + size)
+            budget.left += STEPS_PER_ITEM * (len(facts) + size)
             return [(scopes[i], relations[i]) if i < given else proved[i - given] for i in facts]
 
         for number, (scope, relation, step) in enumerate(lemmas, 1):

@@ -71,8 +71,7 @@ class Presolved:
         return tuple(map(self.masks.__getitem__, scope))
 
     def numbered_shapes(self, facts: Sequence[Fact]) -> list[int]:
-        """For each fact a number, which is equal only where the relations and the values left
-        are."""
+        """For each fact a number. Equal numbers mean one relation on the same values."""
         kinds = list(map(id, map(self.facts.relations.__getitem__, facts)))
         scopes = list(map(self.facts.scopes.__getitem__, facts))
         if is_bulk(len(facts)):

@@ -4,6 +4,7 @@ import json
 import re
 import subprocess
 import sys
+from itertools import combinations, product
 
 import pytest
 
@@ -133,12 +134,14 @@ def test_a_short_certificate_cannot_ask_for_endless_work():
 
 
 HIGH = "*".join(f"x{i}^1000" for i in range(1, 31))
+# Each nearly divides it.
+SUBSETS = ["*".join(f"x{i}" for i in (*own, 31)) for own in combinations(range(1, 15), 5)]
 
 
 @pytest.mark.parametrize(
     ("gs", "basis", "rule"),
     [
-        ([HIGH, f"{HIGH}*x31"], "reduced", "cases"),
+        ([HIGH, *SUBSETS], "reduced", "cases"),
         ([HIGH], "local", "signs"),
         ([HIGH.replace("^1000", "")], "local", "signs"),
     ],
@@ -150,6 +153,22 @@ def test_high_degrees_count_as_work(gs, basis, rule):
     claims = {"polynomial": " + ".join(gs), "basis": basis, "terms": terms, "lemmas": []}
     with pytest.raises(UndecidedError, match="`search`"):
         helpers.verify(loaded, MEMBER | claims)
+
+
+def test_steps_of_one_shape_are_charged_once():
+    """Each pass with this table costs more than a step is allowed."""
+    rows = [[0, *row] for row in product(range(3), repeat=9)]
+    scopes = [[f"x{10 * i + j}" for j in range(1, 11)] for i in range(40)]
+    entries = [{"relation": "R", "scope": scope} for scope in scopes]
+    document = {
+        "domain": [0, 1, 2],
+        "variables": 400,
+        "relations": {"R": rows},
+        "constraints": entries,
+    }
+    terms = [{"h": "1", "g": s[0], "by": "cases", "from": [i]} for i, s in enumerate(scopes, 1)]
+    claims = {"polynomial": " + ".join(s[0] for s in scopes), "terms": terms, "lemmas": []}
+    assert helpers.verify(helpers.session(document, search=5000), MEMBER | claims)
 
 
 def test_brackets_cannot_hide_many_terms():

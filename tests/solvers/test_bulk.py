@@ -13,6 +13,7 @@ from imp_cli.solvers.discriminator import (
     bulk_components,
     implication_graph,
     implication_proofs,
+    paths,
     survey,
 )
 from imp_cli.solvers.discriminator import solver as discriminator
@@ -30,7 +31,7 @@ def test_against_brute_force(in_bulk, monkeypatch, kind):
     monkeypatch.setattr(united, "_LONG", 0)
     for seed in range(SEEDS // (2 if kind in KINDS[:4] else 6)):
         monkeypatch.setattr(bulk_components, "_MOST_SLOW_ROUNDS", [0, 2, 500][seed % 3])
-        monkeypatch.setattr(implication_proofs, "_SHORT_SEARCH", [0, 64][seed % 2])
+        monkeypatch.setattr(paths, "SHORT_SEARCH", [0, 64][seed % 2])
         monkeypatch.setattr(discriminator, "_FEW_FACTORS", [8, 8, 1][seed // 2 % 3])
         monkeypatch.setattr(survey, "_LONGEST_REPAIR", [2, 1024, 1024, 1024][seed % 4])
         assert_agrees_with_brute_force(random_sample(kind, 5000 + seed), ORDERS[seed // 3 % 3])

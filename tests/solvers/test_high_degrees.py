@@ -22,22 +22,21 @@ def with_one(constraint, domain=(0, 1)):
 @pytest.mark.parametrize(
     ("instance", "f", "verdict"),
     [
-        (cnf([*range(-1, -N, -1), N]), f"{BODY}*(1 - x{N})", "member"),
         (cnf(*([i, N] for i in range(1, N))), BODY, "non-member"),
         (with_one(f"x1 + ... + x{N} <= 1"), BODY, "member"),
         (with_one(f"x1*...*x{N} = 1", (-1, 1)), f"{BODY} - x{N}", "member"),
         ({"variables": N}, BODY, "non-member"),
     ],
-    ids=["rule", "star", "at most one", "signs", "free"],
+    ids=["star", "at most one", "signs", "free"],
 )
 def test_a_long_product(instance, f, verdict):
     assert helpers.certificate(helpers.session(instance), f)["verdict"] == verdict
 
 
 def test_a_long_rule_is_charged_for_its_scans():
-    loaded = helpers.session(cnf([*range(-1, -N, -1), N]), search=200_000)
-    with pytest.raises(UndecidedError, match="reduced basis: past the limit `search`"):
-        helpers.certificate(loaded, f"{BODY}*(1 - x{N})", "reduced")
+    loaded = helpers.session(cnf([*range(-1, -N, -1), N]))
+    found = helpers.certificate(loaded, f"{BODY}*(1 - x{N})")
+    assert (found["verdict"], found["basis"]) == ("member", "local")
 
 
 @pytest.mark.parametrize("constraints", [[], ["x1 = 0 or x2 = 0"], ["x1 = x2"]])

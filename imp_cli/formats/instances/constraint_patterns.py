@@ -37,8 +37,7 @@ class ConstraintPatterns:
         self._shared: dict[Relation, Relation] = {}
 
     def template(self, text: str) -> tuple[list[int], Relation] | None:
-        """Once a text has been parsed: the places among its words of the scope, and the
-        relation."""
+        """For a text that has been parsed: which of its words are the scope, and the relation."""
         return self._known.get(tuple(_WORD.split(text)[::2]))
 
     @staticmethod

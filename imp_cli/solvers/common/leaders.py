@@ -142,8 +142,7 @@ class LeaderSolver(Solver):
         made: dict[Monomial, Element],
         monomial: Monomial,
     ) -> Element | None:
-        """From a monomial to a lesser one of its signature, without their common factor if
-        possible."""
+        """To a lesser monomial of the same signature; if possible, without a common factor."""
         if len(own := set(monomial)) < len(monomial):
             return domain_divisor(self.presolved, monomial)
         lead, leader = monomial, least.get(self.signature(monomial), monomial)

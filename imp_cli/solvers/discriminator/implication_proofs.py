@@ -1,7 +1,6 @@
 """Facts about a dual discriminator part, proved along paths of its implication graph."""
 
-from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from itertools import product
 
@@ -11,95 +10,15 @@ from imp_cli.csp.parts import Shapes
 from imp_cli.csp.presolve import Presolved
 from imp_cli.csp.relations import FALSE, Clause, Constraint, Parity, Row, Table, normalised
 from imp_cli.solvers.discriminator.implication_graph import ImplicationGraph
+from imp_cli.solvers.discriminator.paths import SHORT_SEARCH, PathTree, short_path
 
 # A long path is cut at landmarks, every so many variables, so that overlapping paths share lemmas.
 _SEGMENT = 256
 # Where many paths are asked for, landmarks come at several strides.
 _STRIDES = (1024, 128, 16)
-# In nodes.
-_SHORT_SEARCH = 64
 
 # Derives what holds between the two ends of a stretch, from the constraints along it.
 ProveSegment = Callable[[int, int, list[Fact]], Fact]
-
-
-def _short_path(graph: ImplicationGraph, start: int, end: int) -> list[Fact] | None:
-    """The constraints along a shortest path, if a search finds one among the first few nodes."""
-    first, following, target, component = (
-        graph.first_edge,
-        graph.next_edge,
-        graph.target,
-        graph.component,
-    )
-    floor, queue, arrivals = component[end], [start], {start: (start, 0)}
-    for node in queue:
-        edge = first[node]
-        while edge:
-            reached = target[edge]
-            if reached == end:
-                reasons = [graph.reason[edge]]
-                while node != start:
-                    # The constraint of a relay is that of the edge that leaves it.
-                    is_literal = node < graph.literal_count
-                    node, edge = arrivals[node]
-                    if is_literal:
-                        reasons.append(graph.reason[edge])
-                return reasons[::-1]
-            if reached not in arrivals and component[reached] >= floor:
-                arrivals[reached] = node, edge
-                queue.append(reached)
-            edge = following[edge]
-        if len(queue) > _SHORT_SEARCH:
-            break
-    return None
-
-
-class PathTree:
-    """Shortest paths from one literal, explored only as far as needed."""
-
-    def __init__(self, graph: ImplicationGraph, root: int, floor: int = 0) -> None:
-        self.root = root
-        self._graph = graph
-        # For each node reached: the node before it, the constraint between them, and its depth.
-        self._arrivals: dict[int, tuple[int, Fact, int]] = {root: (root, 0, 0)}
-        self.discoveries = self._explore(floor)
-        # For each node that ends a segment: where that begins, and its lemma.
-        self.segments: dict[int, tuple[int, Fact]] = {}
-
-    def _explore(self, floor: int) -> Iterator[int]:
-        graph, arrivals = self._graph, self._arrivals
-        first, following, target = graph.first_edge, graph.next_edge, graph.target
-        queue = deque([self.root])
-        while queue:
-            node = queue.popleft()
-            edge, depth = first[node], arrivals[node][2] + 1
-            while edge:
-                reached = target[edge]
-                if reached not in arrivals and graph.component[reached] >= floor:
-                    arrivals[reached] = node, graph.reason[edge], depth
-                    queue.append(reached)
-                    yield reached
-                edge = following[edge]
-
-    def depth(self, node: int) -> int:
-        if node not in self._arrivals:
-            next(filter(node.__eq__, self.discoveries))
-        return self._arrivals[node][2]
-
-    def stretch_to(self, end: int, stride: int = 0) -> tuple[int, list[Fact]]:
-        """The last landmark of a stride before a node, or else the root, and the constraints from
-        there."""
-        node, arrivals, graph = end, self._arrivals, self._graph
-        reasons: list[Fact] = []
-        for _ in range(self.depth(end)):
-            # The constraint of a relay is that of the edge that leaves it.
-            is_literal = node < graph.literal_count
-            node, reason, _ = arrivals[node]
-            if is_literal:
-                reasons.append(reason)
-            if stride and graph.is_landmark(node, stride):
-                break
-        return node, reasons[::-1]
 
 
 class ImplicationProofs:
@@ -150,7 +69,7 @@ class ImplicationProofs:
         With three values or more, a path takes permutations up to a fan, and so serves them all.
         """
         graph = self._graph
-        path = _short_path(graph, graph.node(variable, feasible[feasible[0] == centre]), end)
+        path = short_path(graph, graph.node(variable, feasible[feasible[0] == centre]), end)
         if path is None:
             starts = [graph.node(variable, value) for value in feasible if value != centre]
             paths = dict.fromkeys(tuple(self._long_path(start, end)) for start in starts)
@@ -185,8 +104,7 @@ class ImplicationProofs:
     def _hop(
         self, node: int, end: int, leads_to_end: Callable[[int], int]
     ) -> tuple[int, list[Fact]]:
-        """The longest hop that is not known to go astray, or else the way to the nearest
-        landmark."""
+        """The longest hop that does not go astray, or else the way to the nearest landmark."""
         for stride in _STRIDES:
             if not self._graph.is_landmark(node, stride):
                 continue
@@ -194,7 +112,7 @@ class ImplicationProofs:
                 stop, reasons = self._to_landmark(node, stride, end, leads_to_end)
                 if stop != end:
                     self._hops[node, stride] = stop, [self._implication(node, stop, reasons)]
-                elif len(reasons) > max(stride // 2, _SHORT_SEARCH):
+                elif len(reasons) > max(stride // 2, SHORT_SEARCH):
                     # There may be no such landmark ahead, and the search is too long to repeat.
                     self._hops[node, stride] = None
             if (hop := self._hops.get((node, stride))) and leads_to_end(hop[0]):
