@@ -62,7 +62,8 @@ def against_cp_sat(repeats: int) -> None:
         instance = instance_file(load)
         for verdict, text in (("member", load.member()), ("non-member", load.non_member())):
             files = instance, write("f.txt", text)
-            ours, theirs = checked(*files, repeats, verdict)[0].seconds, cp_sat(*files, verdict)
+            ours = checked(*files, repeats, verdict)[0].seconds
+            theirs = min(cp_sat(*files, verdict) for _ in range(repeats))
             row(family, verdict, f"{ours:.2f}", theirs, theirs.over(ours))
 
 

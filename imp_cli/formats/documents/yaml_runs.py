@@ -7,6 +7,7 @@ as a list item, which shows that the run was no part of a string or a comment.
 """
 
 import re
+from operator import methodcaller
 from typing import Any
 
 from imp_cli.formats.documents.json_reader import DECODER
@@ -29,17 +30,21 @@ def _list_of(item: str) -> str:
     return rf"\[(?:{item}{_more(', ?' + item)})?\]"
 
 
-_VALUE = rf"(?:{_SCALAR}|{_list_of(f'(?:{_SCALAR}|{_list_of(_SCALAR)})')})"
+_ENTRY = rf"(?:{_SCALAR}|{_list_of(f'(?:{_SCALAR}|{_list_of(_SCALAR)})')})"
+# As the value of a key, rows of numbers are left to the JSON parser to check.
+_VALUE = rf"(?:\[\[[0-9][][0-9, ]*\]\]|{_ENTRY})"
 _FLOW_ITEM = rf"- \{{{_KEY} {_VALUE}{_more(f', {_KEY} {_VALUE}')}\}}\n"
-_BLOCK_ROW = rf"- {_SCALAR}\n" + _more(rf"\1    - {_SCALAR}\n")
-_BLOCK_ENTRY = rf"\1  - (?:{_BLOCK_ROW}|{_VALUE}\n)"
-_BLOCK_FIELD = rf"{_KEY}(?: {_VALUE}\n|\n(?>(?:{_BLOCK_ENTRY})+))"
+_BLOCK_ROWS = rf"(?=\1  - - )(?>(?:\1  [- ] - [0-9]++\n)*)(?>(?:\1  [- ] - {_SCALAR}\n)*)"
+_BLOCK_LIST = rf"{_BLOCK_ROWS}|(?>(?:\1  - {_ENTRY}\n)+)"
+_BLOCK_FIELD = rf"{_KEY}(?: {_VALUE}\n|\n(?:{_BLOCK_LIST}))"
 _BLOCK_ITEM = f"- {_BLOCK_FIELD}" + _more(rf"\1  {_BLOCK_FIELD}") + r"(?!\1 )"
 _FLOW_RUN, _BLOCK_RUN = (
     item + _more(rf"\1{item}", _LONGEST_RUN) for item in (_FLOW_ITEM, _BLOCK_ITEM)
 )
 _RUN = re.compile(rf"^( *+)(?=- )(?:({_FLOW_RUN})|{_BLOCK_RUN})", re.MULTILINE)
 _WORDS = re.compile(f"({_WORD})")
+# JSON's own numbers need no quotes. Any other word that starts with a digit then makes an error.
+_NO_NUMBERS = re.compile(r"([-A-Za-z_][A-Za-z0-9_./=!+-]*+)")
 
 
 def without_runs(text: str) -> tuple[str, dict[str, list[Any]]]:
@@ -48,11 +53,10 @@ def without_runs(text: str) -> tuple[str, dict[str, list[Any]]]:
 
     def replace(match: re.Match[str]) -> str:
         indent = match[1]
-        lines = ("\n" + match[0][:-1]).replace("\n" + indent, "\n")
+        lines = "\n" + match[0][:-1]
+        lines = lines.replace("\n" + indent, "\n") if indent else lines
         flow = lines.replace("\n- ", ",")[1:] if match[2] else _block_as_flow(lines)
-        try:
-            items = DECODER.decode(f"[{_with_quotes(flow)}]")
-        except ValueError:
+        if (items := _decoded(flow, _NO_NUMBERS) or _decoded(flow, _WORDS)) is None:
             return match[0]
         name = f"{_PLACEHOLDER}{len(runs)}"
         runs[name] = items
@@ -64,24 +68,33 @@ def without_runs(text: str) -> tuple[str, dict[str, list[Any]]]:
 def _block_as_flow(lines: str) -> str:
     """Rewrite from the inside out. With ⏎ for a line break, and a NUL to open each list:
 
-    as given   ⏎- tuples:⏎  - - 0⏎    - 1⏎  - - 1⏎    - 0⏎  scope: [x, y]
-    rows       ⏎- tuples:⏎  - [0,1]⏎  - [1,0]⏎  scope: [x, y]
-    lists      ⏎- tuples: [[0,1],[1,0]]⏎  scope: [x, y]
-    mappings   {tuples: [[0,1],[1,0]],scope: [x, y]}
+    as given   ⏎- tuples:⏎  - - 0⏎    - 1⏎  - - 1⏎    - 0⏎  scope:⏎  - x⏎  - y
+    rows       ⏎- tuples: [[0,1],[1,0]]⏎  scope:⏎  - x⏎  - y
+    lists      ⏎- tuples: [[0,1],[1,0]]⏎  scope: [x,y]
+    mappings   {tuples: [[0,1],[1,0]],scope: [x,y]}
     """
-    with_rows = _bracketed(lines.replace("\n  - - ", "\n  - \0").replace("\n    - ", ","))
-    with_lists = _bracketed(with_rows.replace(":\n  - ", ": \0").replace("\n  - ", ","))
-    return with_lists.replace("\n  ", ",").replace("\n- ", "},{").removeprefix("},") + "}"
+    rows = lines.replace("\n    - ", ",").replace(":\n  - - ", ": \0").replace("\n  - - ", "],[")
+    lists = _bracketed(rows, 2).replace(":\n  - ", ": \0").replace("\n  - ", ",")
+    return _bracketed(lists, 1).replace("\n  ", ",").replace("\n- ", "},{").removeprefix("},") + "}"
 
 
-def _bracketed(lines: str) -> str:
+def _bracketed(lines: str, depth: int) -> str:
     """Put brackets around what stands between each NUL and the end of its line."""
     first, *lists = (lines + "\n").split("\0")
-    return "[".join([first, *[rest.replace("\n", "]\n", 1) for rest in lists]])[:-1]
+    closed = map(methodcaller("replace", "\n", "]" * depth + "\n", 1), lists)
+    return ("[" * depth).join([first, *closed])[:-1]
 
 
-def _with_quotes(flow: str) -> str:
-    """Quote each bare word: `{a: 'b', c: "d e"}` gives `{"a": "b", "c": "d e"}`."""
+def _decoded(flow: str, words: re.Pattern[str]) -> list[Any] | None:
+    try:
+        items: list[Any] = DECODER.decode(f"[{_with_quotes(flow, words)}]")
+    except (ValueError, RecursionError):
+        return None
+    return items
+
+
+def _with_quotes(flow: str, words: re.Pattern[str]) -> str:
+    """Quote these bare words: `{a: 'b', c: "d e"}` gives `{"a": "b", "c": "d e"}`."""
     pieces = flow.replace("'", "").split('"')
-    pieces[::2] = '"'.join(_WORDS.split("\0".join(pieces[::2]))).split("\0")
+    pieces[::2] = '"'.join(words.split("\0".join(pieces[::2]))).split("\0")
     return '"'.join(pieces)

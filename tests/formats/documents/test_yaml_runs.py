@@ -18,6 +18,7 @@ ITEMS = [
     {"clause": ["-x1", "x2"]},
     {"scope": ["a", "b"], "tuples": [[0, "1/2"], [-1, 0.5]]},
     {"clause": []},
+    {"tuples": [[0, 1], [10, 2]], "scope": ["a", "b"]},
 ]
 FLOW = "".join(f"  - {json.dumps(item)}\n" for item in ITEMS).replace('"', "")
 TEXTS = [
@@ -47,6 +48,15 @@ def test_the_common_styles_take_the_shortcut(text, monkeypatch):
 )
 def test_a_list_inside_something_else_is_left_alone(template, monkeypatch):
     text = template.format(FLOW)
+    assert load(text, monkeypatch, True) == load(text, monkeypatch, False)
+
+
+@pytest.mark.parametrize(
+    "value",
+    ["[1e5, 010, 1-x, 0x1]", "[[0]], [[1]]", "[[0 1]]", "\n  - [[0]], [[1]]", "\n  - - 0\n  - 1"],
+)
+def test_what_json_reads_otherwise(value, monkeypatch):
+    text = f"constraints:\n- tuples: {value}\n".replace(" \n", "\n")
     assert load(text, monkeypatch, True) == load(text, monkeypatch, False)
 
 
