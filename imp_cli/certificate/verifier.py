@@ -125,21 +125,23 @@ class Verifier:
 
     def _check_derivations(self, certificate: Certificate, budget: Budget) -> None:
         instance, lemmas = self._instance, certificate.lemmas
-        scopes, relations, given = instance.scopes, instance.relations, len(instance.scopes)
+        scopes, relations = instance.scopes, instance.relations
+        given, variables = len(scopes), len(instance.variables)
         rules = Rules(instance, budget, self._limits.table, self._valid_shapes)
-        proved: list[Constraint] = []
-        cited, variables = set[int](), len(instance.variables)
+        proved, cited = dict[int, Constraint](), set[int]()
 
         def premises_of(step: Step, size: int) -> list[Constraint]:
             rule, facts, multipliers, squares = step
-            is_earlier = not facts or (min(facts) >= 0 and max(facts) < given + len(proved))
-            require(is_earlier, "a premise is neither a constraint nor an earlier lemma")
             if multipliers or squares:
                 require(rule == COMBINE, "only `combine` takes multipliers")
                 size += sum(map(len, multipliers)) + sum(len(root) for _, root in squares)
             cited.update(facts)
             budget.left += STEPS_PER_ITEM * (len(facts) + size)
-            return [(scopes[i], relations[i]) if i < given else proved[i - given] for i in facts]
+            try:
+                return [(scopes[i], relations[i]) if 0 <= i < given else proved[i] for i in facts]
+            except KeyError:
+                cause = "a premise is neither a constraint nor an earlier lemma"
+                raise InvalidCertificateError(cause) from None
 
         for number, (scope, relation, step) in enumerate(lemmas, 1):
             if self._direct.get(claim := (scope, relation)) != step:
@@ -148,9 +150,9 @@ class Verifier:
                     rules.check_lemma(claim, step, premises_of(step, size))
                 except InvalidCertificateError as failure:
                     raise InvalidCertificateError(f"lemma L{number}: {failure}") from None
-                if max(step.premises, default=given) < given and max(scope, default=0) < variables:
+                if all(map(given.__gt__, step.premises)) and max(scope, default=0) < variables:
                     self._direct[claim] = step
-            proved.append(claim)
+            proved[given + number - 1] = claim
         for number, (_, g, step) in enumerate(certificate.terms, 1):
             try:
                 rules.check_vanishing(g, step, premises_of(step, len(g)))

@@ -93,7 +93,7 @@ class Facts:
             elif fact not in done:
                 stack.append(~fact)
                 premises = self.step(fact).premises
-                if max(premises, default=-1) < given:
+                if all(map(given.__gt__, premises)):
                     self.direct.add(fact)
                 else:
                     stack += [p for p in reversed(premises) if p >= given and p not in done]

@@ -18,7 +18,7 @@ def lemmas_behind(
 
     def renumbered(step: Step) -> Step:
         premises = step.premises
-        if not premises or max(premises) < facts.given:
+        if not premises or (premises[0] < facts.given and max(premises) < facts.given):
             return step
         if views and not views.isdisjoint(premises):
             premises = _without_views(facts, step)
