@@ -17,7 +17,7 @@ from imp_cli.formats.files.text import elided, printable
 CERTIFICATE_FORMATS = ("pretty", "yaml", "json", "latex")
 
 # In terms and lemmas: from here on a second process saves more than it costs.
-_LONG_CERTIFICATE = 10_000
+_LONG_CERTIFICATE = 4000
 
 
 def _data_writer(session: Session, format_: str) -> Callable[[Certificate], str] | None:
