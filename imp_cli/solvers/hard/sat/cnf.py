@@ -30,6 +30,7 @@ class Cnf:
         self.definitions: dict[int, Callable[[], Fact]] = {}
         self._subsets: dict[tuple[int, int], int] = {}
         self._all = presolved.instance.full_mask
+        self._meaning = cache(self._variable_and_mask)
 
     def add(self, clause: list[int], source: Source) -> None:
         self.clauses.append(clause)
@@ -90,15 +91,17 @@ class Cnf:
             return [-literal for value, literal in literals.items() if not mask >> value & 1]
         return inside
 
-    def as_constraint(self, literals: Iterable[int]) -> tuple[Scope, Clause]:
-        atoms, everything = self.atoms, self._all
-        masks: dict[int, int] = {}
-        for literal in literals:
-            variable, value = atoms[abs(literal)]
-            mask = 1 << value if literal > 0 else everything ^ 1 << value
-            masks[variable] = masks[variable] | mask if variable in masks else mask
+    def as_constraint(self, literals: Sequence[int]) -> tuple[Scope, Clause]:
+        masks = dict(map(self._meaning, literals))
+        if len(masks) < len(literals):
+            for variable, mask in map(self._meaning, literals):
+                masks[variable] |= mask
         scope = tuple(sorted(masks))
-        return scope, Clause(tuple([masks[variable] for variable in scope]))
+        return scope, Clause(tuple(map(masks.__getitem__, scope)))
+
+    def _variable_and_mask(self, literal: int) -> tuple[int, int]:
+        variable, value = self.atoms[abs(literal)]
+        return variable, 1 << value if literal > 0 else self._all ^ 1 << value
 
     def as_polynomial(self, literal: int) -> Polynomial:
         monomial = (atom(*self.atoms[abs(literal)]),)

@@ -5,6 +5,7 @@ refutes s. No clause has s itself, so with C in place of ¬s every step still ho
 clauses are always true, and the unit ¬s is the goal.
 """
 
+import json
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import count, filterfalse
 
@@ -56,8 +57,8 @@ class Lemmas:
         numbers = filterfalse(lines.__contains__, count(1))
         given = dict(zip(numbers, range(len(cnf.clauses) + sum(map(len, goals)))))
         ends = list(_ends(lines, first_selector, goals))
-        needed = _needed(lines, ends)
-        used = {number for _, hints in needed.values() for number in hints}.intersection(given)
+        needed, cited = _needed(lines, ends)
+        used = cited.intersection(given)
         fact_of = {
             number: self._of_clause(given[number], len(needed) <= _SHORT_PROOF)
             for number in sorted(used)
@@ -72,8 +73,8 @@ class Lemmas:
                     for each in literals
                     for x in ([each] if each > -first_selector else goals[-each - first_selector])
                 ]
-            cited = filterfalse(always_true.__contains__, hints) if always_true else hints
-            premises: list[Fact] = list(map(fact_of.__getitem__, cited))  # type: ignore[arg-type]
+            kept = filterfalse(always_true.__contains__, hints) if always_true else hints
+            premises: list[Fact] = list(map(fact_of.__getitem__, kept))  # type: ignore[arg-type]
             fact_of[number] = self._facts.add(cnf.as_constraint(literals), Step(CASES, premises))
         return [fact for end in ends if (fact := fact_of[end]) is not None]
 
@@ -114,14 +115,17 @@ def _ends(
         yield short.get(b"-%d" % selector) or short[b"0"]
 
 
-def _needed(lines: dict[int, bytes], ends: Iterable[int]) -> dict[int, tuple[list[int], list[int]]]:
-    """The literals and premises of each step that these rest on."""
+def _needed(
+    lines: dict[int, bytes], ends: Iterable[int]
+) -> tuple[dict[int, tuple[list[int], list[int]]], set[int]]:
+    """The literals and premises of each step that these rest on, and all the numbers cited."""
     needed = {}
     wanted = set(ends)
     for number in reversed(lines):
         if number in wanted:
-            words = list(map(int, lines[number].split()))
+            # The JSON parser is quicker than `int` on each word.
+            words = json.loads(f"[{lines[number].decode().replace(' ', ',')}]")
             split = words.index(0)
             needed[number] = words[:split], words[split + 1 : -1]
             wanted.update(needed[number][1])
-    return needed
+    return needed, wanted
