@@ -9,7 +9,7 @@ from math import comb, factorial
 from random import Random
 from typing import Any, NamedTuple
 
-from benchmarks.circuits import adder
+from benchmarks.circuits.designs import adder
 
 
 class Truncated(NamedTuple):
@@ -87,7 +87,7 @@ def matchings(n: int, standard: int) -> Truncated:
 
 
 def sum_of_words(bits: int) -> Truncated:
-    circuit, specification = adder(bits)
+    circuit, specification, _ = adder(bits)
     among = ", ".join(re.findall(r"x\d+", specification))
     return Truncated(json.loads(circuit.as_gates()), 1, 3 * bits + 1, among)
 

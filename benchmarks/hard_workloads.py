@@ -8,7 +8,8 @@ from pathlib import Path
 from random import Random
 from typing import Any, NamedTuple
 
-from benchmarks.circuits import Circuit, adder, multiplier
+from benchmarks.circuits.designs import Design, adder, multiplier
+from benchmarks.circuits.netlist import Circuit
 from benchmarks.files import SHARED
 
 
@@ -107,8 +108,8 @@ def sudoku(by_pairs: bool, box: int = 3) -> Hard:
     )
 
 
-def circuit(build: Callable[[int], tuple[Circuit, str]], bits: int, as_cnf: bool) -> Hard:
-    right, f = build(bits)
+def circuit(build: Callable[[int], Design], bits: int, as_cnf: bool) -> Hard:
+    right, f, _ = build(bits)
     text = Circuit.as_cnf if as_cnf else Circuit.as_gates
     return Hard(text(right), f, f, text(right.with_one_gate_changed()))
 

@@ -6,7 +6,7 @@ from functools import partial
 import pytest
 
 from benchmarks import hard_workloads as hard
-from benchmarks.circuits import adder, multiplier
+from benchmarks.circuits.designs import adder, multiplier
 from tests import helpers
 
 SMALL = {

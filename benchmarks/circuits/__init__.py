@@ -1,0 +1,1 @@
+"""Arithmetic circuits with their word-level specifications."""
