@@ -31,6 +31,7 @@ from imp_cli.solvers.hard.findings import Equation
 
 # The most rows of values among which a definition is sought, and the most constraints.
 _MOST_ROWS, _MOST_CONSTRAINTS = 512, 64
+_MOST_VARIABLES = _MOST_ROWS.bit_length()
 _WIDEST_GATE = 5
 
 
@@ -52,7 +53,9 @@ class Definitions:
         self._items: dict[int, dict[int, _Item]] = {x: {} for x in context.part.variables}
         self._count = 0
         for fact in context.part.constraints:
-            self._add(_Item(*context.facts.constraint(fact), partial(int, fact)))
+            item = _Item(*context.facts.constraint(fact), partial(int, fact))
+            if _may_define(item):
+                self._add(item)
         self._peel(context.part.variables)
         if any(self._items.values()):
             self._peel_past_side_conditions()
@@ -116,7 +119,7 @@ class Definitions:
         )
 
     def _function(self, variable: int, own: list[_Item]) -> tuple[Scope, Function | None]:
-        if any(len(item.scope) > _MOST_ROWS.bit_length() for item in own):
+        if any(len(item.scope) > _MOST_VARIABLES for item in own):
             return (), None
         scope = tuple(sorted({x for item in own for x in item.scope}))
         masks = self._context.presolved.masks_of(scope)
@@ -193,6 +196,13 @@ class Definitions:
                 and self._function(variable, list(inside.values()))[1] is not None
             ):
                 yield from inside
+
+
+def _may_define(item: _Item) -> bool:
+    """Any other only holds up the peeling, as a claim's denial would on a circuit's outputs."""
+    scope, relation, _ = item
+    is_solvable = isinstance(relation, Comparison) and bool(_solvable(relation))
+    return is_solvable or len(scope) <= _MOST_VARIABLES
 
 
 @lru_cache(RELATION_CACHE // 16)
