@@ -54,6 +54,17 @@ def add_term(total: Polynomial, monomial: Monomial, coefficient: Rational) -> No
         total[monomial] = coefficient
 
 
+def add_term_modulo(
+    total: Polynomial, monomial: Monomial, coefficient: Rational, modulus: int
+) -> None:
+    """Keeps the coefficient within half the modulus of 0. The modulus 0 changes nothing."""
+    coefficient += total.pop(monomial, 0)
+    if modulus and not -modulus <= 2 * coefficient <= modulus:
+        coefficient = (coefficient + modulus // 2) % modulus - modulus // 2
+    if coefficient:
+        total[monomial] = coefficient
+
+
 def collected(monomials: Sequence[Monomial], coefficients: Sequence[Rational]) -> Polynomial:
     total = dict(zip(monomials, coefficients))
     if len(total) < len(monomials) or not all(coefficients):

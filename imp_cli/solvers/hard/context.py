@@ -40,7 +40,10 @@ class Context:
         self.order = order
         self.findings = Findings()
         self.search = Search(presolved, part)
-        self.product = Products(presolved, part).multiply
+        products = Products(presolved, part)
+        self.product = products.multiply
+        # Whether every variable has the values 0 and 1.
+        self.is_boolean = products.is_boolean
         self.random = Random(0)
         self._tools: dict[object, Any] = {}
 

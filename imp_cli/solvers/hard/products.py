@@ -22,7 +22,7 @@ class Products:
         self._domain = presolved.instance.domain
         self._power = cache(self._reduced_power)
         masks = {presolved.masks[x] for x in part.variables}
-        self._is_boolean = all({self._domain[v] for v in values_in(m)} == {0, 1} for m in masks)
+        self.is_boolean = all({self._domain[v] for v in values_in(m)} == {0, 1} for m in masks)
 
     def multiply(self, left: Polynomial, right: Polynomial) -> Polynomial:
         total: Polynomial = {}
@@ -30,7 +30,7 @@ class Products:
             for second, second_coefficient in right.items():
                 factors, coefficient = {*first, *second}, first_coefficient * second_coefficient
                 # Either x² = x, or there is no power to reduce.
-                if self._is_boolean or len(factors) == len(first) + len(second):
+                if self.is_boolean or len(factors) == len(first) + len(second):
                     add_term(total, tuple(sorted(factors)), coefficient)
                     continue
                 term: Polynomial = {(): coefficient}

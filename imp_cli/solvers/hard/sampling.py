@@ -1,16 +1,19 @@
-"""Varied solutions of a hard part, by short searches with random preferences.
+"""Varied solutions of a hard part, by running a circuit, or by short searches at random.
 
 Each solution joins the part's samples. They are not uniform, and nothing is concluded from them
 but that they are solutions.
 """
 
 from contextlib import suppress
+from random import Random
 
 from imp_cli.algebra.polynomial import Polynomial, substitute, variables_of
 from imp_cli.errors import LimitError
+from imp_cli.lazy import cached_property
 from imp_cli.limits import Budget
 from imp_cli.solvers.hard.analyses.definitions import Definitions
 from imp_cli.solvers.hard.annealing import annealed
+from imp_cli.solvers.hard.circuits.netlist import RUNS, Netlist
 from imp_cli.solvers.hard.context import Context
 from imp_cli.solvers.hard.search import STEPS_PER_CONFLICT
 from imp_cli.solvers.protocol import Assignment
@@ -30,10 +33,12 @@ class Sampler:
         self._samples = context.findings.samples
         self._failures = 0
         self._has_tried_annealing = False
+        # Those that are still to be tried, for as long as each is a solution.
+        self._runs = Random(0).sample(range(RUNS), RUNS) if context.is_boolean else []
 
     def draw(self, budget: Budget) -> bool:
         """Try to add a sample: by the SAT solver, and by local search once that keeps failing."""
-        context, found = self._context, None
+        context, found = self._context, self._by_running(budget)
         while found is None and context.has_sat and self._failures <= 1 + len(self._samples) // 4:
             found = self._by_sat(budget)
             self._failures += found is None
@@ -44,6 +49,24 @@ class Sampler:
         if found is not None:
             self._samples.append(found)
         return found is not None
+
+    @cached_property
+    def _is_circuit(self) -> bool:
+        inputs = self._context.shared(Definitions).inputs
+        return len(self._context.part.variables) >= _VARIABLES_PER_INPUT * len(inputs)
+
+    def _by_running(self, budget: Budget) -> Assignment | None:
+        if self._runs and self._is_circuit:
+            budget.spend(self._context.size // 4)
+            values = self._context.shared(Netlist).values_in(self._runs.pop())
+            if self._is_solution(values):
+                return values
+            self._runs = []
+        return None
+
+    def _is_solution(self, values: Assignment) -> bool:
+        constraints = map(self._context.facts.constraint, self._context.part.constraints)
+        return all(each.holds(tuple([values[x] for x in scope])) for scope, each in constraints)
 
     def _by_first_annealing(self) -> Assignment | None:
         """A short trial, in case the first solution came from elsewhere."""
@@ -61,10 +84,9 @@ class Sampler:
         values = {x: choose(context.values_of(x)) for x in context.part.variables}
         inputs = context.shared(Definitions).inputs
         # A circuit is run forwards, since guessing its inner signals is as hard as inverting it.
-        is_circuit = len(values) >= _VARIABLES_PER_INPUT * len(inputs)
         # Elsewhere a few values are forced, or the solver's first decisions would always win.
         forced = context.random.sample(context.part.variables, min(_FORCED, len(values) // 4))
-        cube = tuple((x, values[x]) for x in (inputs if is_circuit else forced))
+        cube = tuple((x, values[x]) for x in (inputs if self._is_circuit else forced))
         before, atoms = search.conflicts, len(search.encoding.atoms)
         search.prefer(values, [choose((i, -i)) for i in range(1, atoms)])
         for calls_left in reversed(range(_CALLS_PER_SAMPLE)):
@@ -88,13 +110,23 @@ class Sampler:
     def aim_at(self, polynomial: Polynomial) -> None:
         """Try for a sample at which a polynomial is not zero, taking its variables to be free."""
         context = self._context
-        if not context.has_sat:
-            return
         cube = {}
         for x in variables_of(polynomial):
             for value in context.values_of(x):
                 if rest := substitute(polynomial, {x: context.domain[value]}):
                     polynomial, cube[x] = rest, value
                     break
-        if isinstance(found := context.search.find_quickly(tuple(cube.items())), dict):
-            self._samples.append(found)
+        self.try_values(cube)
+
+    def try_run(self, run: int) -> None:
+        """A run of the netlist is a sample if it satisfies the other constraints too."""
+        if self._is_solution(values := self._context.shared(Netlist).values_in(run)):
+            self._samples.append(values)
+
+    def try_values(self, values: Assignment) -> None:
+        """Try for a sample that has them."""
+        context = self._context
+        if context.has_sat:
+            found = context.search.find_quickly(tuple(values.items()))
+            if isinstance(found, dict):
+                self._samples.append(found)

@@ -19,7 +19,7 @@ leaves 2·c − 2·a·b, and putting in c leaves nothing:
 ...     c: Equation({(c,): 1, (a, b): -1}, justify=None),
 ... }
 >>> goal = {(s,): 1, (c,): 2, (a,): -1, (b,): -1}
->>> pieces, rest = _Rewriting(definitions, multiply, goal, Budget.unlimited()).outcome()
+>>> pieces, rest = Rewriting(definitions, multiply, goal, Budget.unlimited()).outcome()
 >>> [piece.multiplier for piece in pieces], rest
 ([{(): 1}, {(): 2}], {})
 """
@@ -32,7 +32,7 @@ from imp_cli.algebra.polynomial import (
     Monomial,
     Polynomial,
     add_multiple,
-    add_term,
+    add_term_modulo,
     scaled,
     variables_of,
 )
@@ -47,7 +47,7 @@ from imp_cli.solvers.hard.step import Outcome, Turn
 
 def by_rewriting(context: Context, turn: Turn) -> Outcome:
     definitions = context.shared(Definitions).found
-    pieces, rest = _Rewriting(definitions, context.product, turn.goal, turn.budget).outcome()
+    pieces, rest = Rewriting(definitions, context.product, turn.goal, turn.budget).outcome()
     if rest and pieces and context.findings.samples:
         # The rest has only inputs. If they are free, it shows where the goal is nonzero.
         turn.budget.spend(len(rest) * len(variables_of(rest)) // 8)
@@ -55,14 +55,16 @@ def by_rewriting(context: Context, turn: Turn) -> Outcome:
     return Outcome(pieces, rest)
 
 
-class _Rewriting:
+class Rewriting:
     def __init__(
         self,
         definitions: dict[int, Equation],
         product: Callable[[Polynomial, Polynomial], Polynomial],
         goal: Polynomial,
         budget: Budget,
+        modulus: int = 0,
     ) -> None:
+        self._modulus = modulus
         self._product = product
         self._definitions = definitions
         self._budget = budget
@@ -127,12 +129,14 @@ class _Rewriting:
     def _growth(self, variable: int) -> int:
         """The terms that putting it in once would add, less those that it would cancel."""
         present, change = self._polynomial, self._substitution(variable)[1]
-        return sum(1 if m not in present else -(present[m] == -c) for m, c in change.items())
+        sums = [present.get(monomial, 0) + c for monomial, c in change.items()]
+        kept = [c % self._modulus for c in sums] if self._modulus else sums
+        return len(kept) - kept.count(0) - sum(map(present.__contains__, change))
 
     def _add(self, change: Polynomial) -> None:
         polynomial, terms_with = self._polynomial, self._terms_with
         for monomial, coefficient in change.items():
-            add_term(polynomial, monomial, coefficient)
+            add_term_modulo(polynomial, monomial, coefficient, self._modulus)
             for variable in monomial:
                 if variable in terms_with and monomial in polynomial:
                     terms_with[variable][monomial] = None
