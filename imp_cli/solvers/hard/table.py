@@ -15,6 +15,7 @@ from imp_cli.solvers.hard.steps.congruences import refute_by_congruences
 from imp_cli.solvers.hard.steps.counting import by_counting, has_inequalities, refute_by_counting
 from imp_cli.solvers.hard.steps.disequalities import has_disequality, refute_disequality
 from imp_cli.solvers.hard.steps.guessing import by_guessing
+from imp_cli.solvers.hard.steps.linear import by_linear_rewriting, is_about_a_circuit
 from imp_cli.solvers.hard.steps.multiples import by_multiples
 from imp_cli.solvers.hard.steps.nonzero import by_bits
 from imp_cli.solvers.hard.steps.rewriting import by_rewriting
@@ -24,6 +25,7 @@ from imp_cli.solvers.hard.steps.searching import (
     search_locally,
     search_near_subset,
 )
+from imp_cli.solvers.hard.steps.selectors import by_selectors, has_selector
 from imp_cli.solvers.hard.steps.subsets import by_subsets, refute_by_subsets
 from imp_cli.solvers.protocol import BRIEF, EFFORTS, FULL, LONG
 
@@ -41,6 +43,8 @@ _CASES = HardStep(
 ON_GOALS = (
     # A goal with few cases is quickest to settle by trying them.
     _CASES._replace(applies=has_few_cases),
+    HardStep("splitting on selectors", by_selectors, applies=has_selector, is_retried=True),
+    HardStep("rewriting by whole adders", by_linear_rewriting, applies=is_about_a_circuit),
     HardStep("rewriting by definitions", by_rewriting, proves_guesses=True),
     HardStep("combining multiples of equations", by_multiples, proves_guesses=True),
     HardStep("using tractable subsets", by_subsets, proves_guesses=True),

@@ -10,6 +10,7 @@ For the goal x·y on 0 and 1, the cubes (x=0) and (x=1, y=0) make it 0. That lea
 is either a dead end or part of a witness.
 """
 
+from collections.abc import Callable
 from functools import partial
 from math import prod
 
@@ -36,23 +37,29 @@ def has_few_cases(context: Context, goal: Polynomial) -> bool:
 
 def by_cases(context: Context, turn: Turn) -> Outcome | None:
     """A solution at which the goal is not zero joins the samples."""
-    split = _Split(context, turn)
+    justify = zero_where(context, turn, ())
+    return None if justify is None else Outcome([Piece({(): 1}, turn.goal, justify)], {})
+
+
+def zero_where(context: Context, turn: Turn, given: Cube) -> Callable[[], Step] | None:
+    """The step that rules out every nonzero case under these values of other variables."""
+    split = _Split(context, turn, given)
     if not split.closes_every_branch():
         return None
     if split.put_off and (witness := context.search.find_any(split.put_off, turn.conflicts)):
         context.findings.samples.append(witness)
         return None
     context.search.expect(split.dead_ends)
-    justify = partial(_justified, context, split.scope, split.dead_ends + split.put_off)
-    return Outcome([Piece({(): 1}, turn.goal, justify)], {})
+    return partial(_justified, context, split.scope, split.dead_ends + split.put_off)
 
 
 class _Split:
-    def __init__(self, context: Context, turn: Turn) -> None:
+    def __init__(self, context: Context, turn: Turn, given: Cube) -> None:
         self._context = context
         self._turn = turn
+        self._given = given
         self._uses_sat = turn.conflicts > 0 and context.has_sat
-        self.scope = variables_of(turn.goal)
+        self.scope = (*(x for x, _ in given), *variables_of(turn.goal))
         # Cubes that no solution has, and whole cases that a short call has left open.
         self.dead_ends: list[Cube] = []
         self.put_off: list[Cube] = []
@@ -63,9 +70,11 @@ class _Split:
         what = "trying the values of the polynomial's variables"
         points = Budget(context.presolved.limits, "points", what)
         look = _look if self._uses_sat else _propagate
-        stock = samples[0] if self._uses_sat and samples else None
+        stock = samples[0] if self._uses_sat and samples and not self._given else None
         # A cube, the goal under all but its last value, and a solution with it if one is known.
-        waiting: list[tuple[Cube, Polynomial, Assignment | None]] = [((), self._turn.goal, stock)]
+        waiting: list[tuple[Cube, Polynomial, Assignment | None]] = [
+            (self._given, self._turn.goal, stock)
+        ]
         while waiting:
             cube, rest, solution = waiting.pop()
             budget.spend(2 + len(rest) // 4 + len(self.dead_ends) // 16)

@@ -26,7 +26,8 @@ from imp_cli.solvers.common.bases.evidence import as_known
 from imp_cli.solvers.common.coefficients import Piece
 from imp_cli.solvers.hard.analyses.rows import Rows
 from imp_cli.solvers.hard.context import Context
-from imp_cli.solvers.hard.step import Turn
+from imp_cli.solvers.hard.step import StepFunction, Turn
+from imp_cli.solvers.hard.steps.linear import by_linear_rewriting, is_about_a_circuit, multiple_of
 from imp_cli.solvers.hard.steps.multiples import by_multiples
 from imp_cli.solvers.hard.steps.rewriting import by_rewriting
 
@@ -59,8 +60,10 @@ def refute_disequality(context: Context, turn: Turn) -> None:
     if (found := _disequality(context)) is None:
         return
     fact, scope, comparison = found
-    method = _by_elimination if comparison.modulus else _by_equations
-    multiples = method(context, scope, comparison, turn)
+    if not comparison.modulus:
+        multiples = _by_equations(context, scope, comparison, turn)
+    elif (multiples := _by_elimination(context, scope, comparison, turn)) is None:
+        multiples = _by_circuit(context, scope, comparison, turn)
     if multiples is not None:
         context.findings.refutation = partial(_refutation, context, fact, comparison, multiples)
 
@@ -68,16 +71,32 @@ def refute_disequality(context: Context, turn: Turn) -> None:
 def _by_equations(
     context: Context, scope: Scope, comparison: Comparison, turn: Turn
 ) -> Multiples | None:
-    masks, domain = context.presolved.masks, context.domain
-    goal = context.product(
-        constant(1), without_atoms(comparison.on(scope), masks.__getitem__, domain, turn.budget)
-    )
-    for step in (by_rewriting, by_multiples):
+    goal = _as_goal(context, scope, comparison, turn)
+    steps: list[StepFunction] = [by_linear_rewriting] if is_about_a_circuit(context, goal) else []
+    for step in (*steps, by_rewriting, by_multiples):
+        if context.findings.samples:
+            break
         with suppress(LimitError):
-            pieces, rest = step(context, turn._replace(goal=goal, budget=copy(turn.budget)))
-            if not rest:
-                return partial(_logged, context, pieces)
+            outcome = step(context, turn._replace(goal=goal, budget=copy(turn.budget)))
+            if outcome is not None and not outcome.rest:
+                return partial(_logged, context, outcome.pieces)
     return None
+
+
+def _by_circuit(
+    context: Context, scope: Scope, comparison: Comparison, turn: Turn
+) -> Multiples | None:
+    goal = _as_goal(context, scope, comparison, turn)
+    if common_measure(goal.values()).denominator > 1 or not is_about_a_circuit(context, goal):
+        return None
+    pieces = multiple_of(context, turn._replace(goal=goal), comparison.modulus)
+    return None if pieces is None else partial(_logged, context, pieces)
+
+
+def _as_goal(context: Context, scope: Scope, comparison: Comparison, turn: Turn) -> Polynomial:
+    mask_of = context.presolved.masks.__getitem__
+    plain = without_atoms(comparison.on(scope), mask_of, context.domain, turn.budget)
+    return context.product(constant(1), plain)
 
 
 def _logged(context: Context, pieces: list[Piece]) -> list[tuple[Fact, Polynomial]]:

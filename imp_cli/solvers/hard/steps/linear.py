@@ -1,0 +1,97 @@
+"""Rewriting through an arithmetic circuit, with a remainder that stays linear while it can.
+
+Plain rewriting takes one gate at a time, and in real circuits its products get out of hand. Here
+whole adders are taken at once, in this order:
+
+1. the small ones, from `windows.py`;
+2. one that looks ahead, from `adders.py`, and then the small ones again;
+3. those in which an optimiser has used that some values never occur.
+
+That should leave only shallow signals, such as the bits of a multiplier's rows, to be multiplied
+out. Anything else goes to plain rewriting. All of it is modulo a power of 2: see `remainder.py`.
+"""
+
+from imp_cli.algebra.polynomial import Polynomial, scaled, variables_of
+from imp_cli.csp.atoms import common_measure
+from imp_cli.rationals import ratio
+from imp_cli.solvers.common.coefficients import Piece
+from imp_cli.solvers.hard.analyses.definitions import Definitions
+from imp_cli.solvers.hard.circuits.adder_proof import equation_of
+from imp_cli.solvers.hard.circuits.adders import suspected_adders
+from imp_cli.solvers.hard.circuits.netlist import Netlist, nonzero_runs
+from imp_cli.solvers.hard.circuits.remainder import Remainder, made_exact, modulus_for
+from imp_cli.solvers.hard.circuits.windows import FAR, NEAR, Windows
+from imp_cli.solvers.hard.context import Context
+from imp_cli.solvers.hard.findings import Equation
+from imp_cli.solvers.hard.sampling import Sampler
+from imp_cli.solvers.hard.step import Outcome, Turn
+from imp_cli.solvers.hard.steps.rewriting import Rewriting
+
+
+def is_about_a_circuit(context: Context, goal: Polynomial) -> bool:
+    return context.is_boolean and any(
+        x in context.shared(Definitions).found for x in variables_of(goal)
+    )
+
+
+def by_linear_rewriting(context: Context, turn: Turn) -> Outcome | None:
+    unit = common_measure(turn.goal.values())
+    whole = {monomial: ratio(c, unit) for monomial, c in turn.goal.items()}
+    pieces = multiple_of(context, turn._replace(goal=whole), modulus_for(whole))
+    if pieces is None:
+        return None
+    exact = made_exact(context, whole, pieces)
+    return Outcome([p._replace(multiplier=scaled(p.multiplier, unit)) for p in exact], {})
+
+
+def multiple_of(context: Context, turn: Turn, modulus: int) -> list[Piece] | None:
+    """Pieces that add up to the goal, up to the modulus. Or it looks for a witness."""
+    netlist = context.shared(Netlist)
+    if wrong := nonzero_runs(turn.goal, modulus & -modulus, netlist.vectors):
+        context.shared(Sampler).try_run(wrong.bit_length() - 1)
+        return None
+    return _reduced(context, turn, modulus)
+
+
+def _reduced(context: Context, turn: Turn, modulus: int) -> list[Piece] | None:
+    netlist, remainder = context.shared(Netlist), Remainder(turn.goal, modulus)
+    windows = Windows(context, remainder, turn.budget)
+
+    def deep() -> list[int]:
+        return [x for x in remainder.signals() if x not in netlist.shallow]
+
+    windows.reduce(remainder.signals(), NEAR)
+    while deep() and context.has_sat:
+        rest = remainder.terms
+        if modulus_for(rest) < modulus:
+            # A narrower circuit lies below, which has dropped carries of its own.
+            inner = _reduced(context, turn._replace(goal=rest), modulus_for(rest))
+            return None if inner is None else remainder.pieces + made_exact(context, rest, inner)
+        if not (words := _take_adder(context, remainder, turn)):
+            windows.reduce(deep(), FAR)
+            break
+        windows.reduce(sorted(words), NEAR)
+    if not deep():
+        for signal in filter(netlist.operands.__contains__, remainder.signals()):
+            windows.expand(signal)
+    definitions = context.shared(Definitions).found
+    gates = {gate: definitions[gate] for gate in reversed(netlist.operands)}
+    pieces, rest = Rewriting(
+        gates, context.product, remainder.terms, turn.budget, modulus
+    ).outcome()
+    if rest:
+        context.shared(Sampler).aim_at(rest)
+        return None
+    return remainder.pieces + pieces
+
+
+def _take_adder(context: Context, remainder: Remainder, turn: Turn) -> set[int]:
+    """Gives the signals that have come in its place, if one is found and proved."""
+    netlist = context.shared(Netlist)
+    for adder, gates in suspected_adders(netlist, remainder, turn.budget):
+        found = equation_of(context, adder, netlist.search_on(gates, adder.words), turn.conflicts)
+        if isinstance(found, Equation):
+            remainder.subtract(adder.columns[0].weight, found)
+            return adder.words
+        context.shared(Sampler).try_values(found)
+    return set()
