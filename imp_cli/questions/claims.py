@@ -7,9 +7,12 @@ A part is tried in these ways, of which all but the last share the prepared inst
 3. On few rows, the indicator of the part's failure is a polynomial.
 4. The instance with the denial is presolved and solved anew. The denial of a clause or of a parity
    equation leaves a tractable part tractable.
+
+Where part after part comes to that, the whole claim's denial gets one brief try.
 """
 
 from contextlib import suppress
+from itertools import islice
 from typing import Protocol
 
 from imp_cli.algebra.orders import Order
@@ -34,6 +37,9 @@ from imp_cli.questions.lemmas import lemmas_behind
 from imp_cli.questions.membership import certify
 from imp_cli.questions.preparation import Prepared
 from imp_cli.questions.propagation import DENIAL, refuted_nearby
+from imp_cli.solvers.protocol import BRIEF
+
+_OFTEN_ANEW, _MANY_PARTS = 4, 64
 
 
 class Translation(Protocol):
@@ -54,11 +60,15 @@ class Claims:
         self._instance = prepared.presolved.instance
         # The number of the instance's constraints is that of a denial.
         self._denial = len(self._instance.scopes)
+        self._solved_anew = 0
 
     def certify(self, claim: Claim) -> ClaimCertificate:
         proofs: list[Certificate] = []
         parts = parts_of(claim.whole, self._instance.model)
+        self._solved_anew = 0
         for part in parts:
+            if self._solved_anew == _OFTEN_ANEW and (whole := self._briefly_whole(claim, proofs)):
+                return _by_one(claim, whole)
             try:
                 proof = self._about(part)
             except UndecidedError as error:
@@ -109,7 +119,20 @@ class Claims:
             Certificate(MEMBER, one, (), self._order, LOCAL, terms, {}, lemmas)
         )
 
+    def _briefly_whole(self, claim: Claim, proofs: list[Certificate]) -> Certificate | None:
+        """It is worth a try only if many parts are still to come."""
+        self._solved_anew += 1
+        parts = parts_of(claim.whole, self._instance.model)
+        if next(islice(parts, len(proofs) + _MANY_PARTS, None), None) is not None:
+            with suppress(LimitError):
+                denied = self._translation.with_denial(claim.whole)
+                ideal = self._prepared.anew(denied).ideal(self._order)
+                if ideal.attempt(BRIEF):
+                    return certify(ideal, constant(1), LOCAL)
+        return None
+
     def _anew(self, denied: Instance) -> Certificate:
+        self._solved_anew += 1
         return certify(self._prepared.anew(denied).ideal(self._order), constant(1), LOCAL)
 
     def _refutation(self) -> Certificate:
