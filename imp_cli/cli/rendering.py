@@ -10,9 +10,11 @@ from rich.console import Console
 from rich.table import Table
 from rich.text import Text
 
-from imp_cli.algebra.polynomial import Polynomial
+from imp_cli.algebra.polynomial import Polynomial, multiply, variables_of
 from imp_cli.api.session import Session
+from imp_cli.certificate.claims import vanishing_polynomial
 from imp_cli.certificate.model import BOUND, Answer, Certificate, ClaimCertificate, is_yes
+from imp_cli.csp.instance import Instance
 from imp_cli.formats.certificates.bounds import relaxation_text
 from imp_cli.formats.certificates.witness import verdict_text, witness_text
 from imp_cli.formats.files.text import counted, elided, printable
@@ -102,7 +104,9 @@ def show_summary(lines: Sequence[str], is_good: bool, stream: TextIO) -> None:
 
 def _show_identity(console: _Console, session: Session, certificate: Certificate) -> bool:
     """Gives whether anything is left out."""
-    is_cut = len(certificate.terms) > _MOST_ROWS
+    equations = _equations_added(certificate, session.instance)
+    products = equations or [(h, g) for h, g, _ in certificate.terms]
+    is_cut = len(products) > _MOST_ROWS
 
     def text(polynomial: Polynomial) -> str:
         nonlocal is_cut
@@ -111,10 +115,12 @@ def _show_identity(console: _Console, session: Session, certificate: Certificate
         return elided(whole, _MOST_CHARACTERS)
 
     console.say(f"f = {text(certificate.polynomial)}")
-    for index, (h, g, _) in enumerate(certificate.terms[:_MOST_ROWS]):
+    for index, (h, g) in enumerate(products[:_MOST_ROWS]):
         console.say(f"  {'+' if index else '='} ({text(h)}) · ({text(g)})")
-    if len(certificate.terms) > _MOST_ROWS:
-        console.say(f"  + … ({len(certificate.terms):,} products in all)")
+    if len(products) > _MOST_ROWS:
+        console.say(f"  + … ({len(products):,} products in all)")
+    if equations:
+        console.say("    modulo the domain polynomials", "dim")
     if certificate.remainder and certificate.terms:
         console.say(f"  + ({text(certificate.remainder)})   the remainder")
     if certificate.bound is not None:
@@ -124,6 +130,29 @@ def _show_identity(console: _Console, session: Session, certificate: Certificate
     elif certificate.degree is not None:
         console.say(f"Nullstellensatz degree {certificate.degree}")
     return is_cut
+
+
+def _equations_added(
+    certificate: Certificate, instance: Instance
+) -> list[tuple[Polynomial, Polynomial]]:
+    """Where f = h·g says nothing, the equations that `combine` adds up to g, with multipliers."""
+    if len(certificate.terms) != 1 or certificate.remainder:
+        return []
+    ((h, _, step),) = certificate.terms
+    if len(step.multipliers) != len(step.premises):
+        return []
+    products, given = [], len(instance.scopes)
+    for fact, multiplier in zip(step.premises, step.multipliers):
+        if fact < given:
+            zero = vanishing_polynomial((instance.scopes[fact], instance.relations[fact]))
+        else:
+            zero = vanishing_polynomial(certificate.lemmas[fact - given][:2])
+        if zero is None or not all(
+            0 <= x < len(instance.variables) for x in variables_of(zero | multiplier)
+        ):
+            return []
+        products.append((multiply(h, multiplier), zero))
+    return products
 
 
 def _show_witness(console: _Console, session: Session, certificate: Answer) -> None:

@@ -164,8 +164,7 @@ class _Narrator:
     def _multiples(self, step: Step) -> str:
         split = len(step.premises) - len(step.multipliers)
         multiples = [
-            ("" if factor == {(): 1} else f"({self._claims.polynomial(factor)}) times ")
-            + self._premises([fact])
+            _times(self._claims.polynomial(factor), self._premises([fact]))
             for fact, factor in zip(step.premises[split:], step.multipliers)
         ]
         if step.squares:
@@ -231,5 +230,15 @@ class _Narrator:
         count = len(certificate.terms)
         if not count:
             return "f is 0 as it stands"
-        made_of = "a multiple of g1" if count == 1 else f"a sum of multiples of g1 to g{count}"
-        return f"f, {made_of}, is 0 on every solution"
+        if count > _SHORT or sum(len(term.h) for term in certificate.terms) > 4 * _SHORT:
+            made_of = "a multiple of g1" if count == 1 else f"a sum of multiples of g1 to g{count}"
+            return f"f, {made_of}, is 0 on every solution"
+        multiples = (
+            _times(self._text(h), f"g{number}")
+            for number, (h, *_) in enumerate(certificate.terms, 1)
+        )
+        return f"f, which is {' + '.join(multiples)}, is 0 on every solution"
+
+
+def _times(factor: str, name: str) -> str:
+    return name if factor == "1" else f"({factor}) times {name}"

@@ -26,8 +26,9 @@ from imp_cli.solvers.hard.steps.searching import (
     search_near_subset,
 )
 from imp_cli.solvers.hard.steps.selectors import by_selectors, has_selector
+from imp_cli.solvers.hard.steps.short import by_short_sum, is_small_question
 from imp_cli.solvers.hard.steps.subsets import by_subsets, refute_by_subsets
-from imp_cli.solvers.protocol import BRIEF, EFFORTS, FULL, LONG
+from imp_cli.solvers.protocol import BRIEF, EFFORTS, FULL, GLANCE, LONG
 
 
 def _by_guessing(context: Context, turn: Turn) -> Outcome | None:
@@ -41,6 +42,7 @@ _CASES = HardStep(
 
 # To show that a polynomial is zero on the part, or to find a solution at which it is not.
 ON_GOALS = (
+    HardStep("adding a few equations", by_short_sum, [GLANCE], applies=is_small_question),
     # A goal with few cases is quickest to settle by trying them.
     _CASES._replace(applies=has_few_cases),
     HardStep("splitting on selectors", by_selectors, applies=has_selector, is_retried=True),

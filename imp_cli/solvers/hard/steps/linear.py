@@ -25,7 +25,7 @@ from imp_cli.solvers.hard.context import Context
 from imp_cli.solvers.hard.findings import Equation
 from imp_cli.solvers.hard.sampling import Sampler
 from imp_cli.solvers.hard.step import Outcome, Turn
-from imp_cli.solvers.hard.steps.rewriting import Rewriting
+from imp_cli.solvers.hard.steps.rewriting import rewritten
 
 
 def is_about_a_circuit(context: Context, goal: Polynomial) -> bool:
@@ -74,11 +74,7 @@ def _reduced(context: Context, turn: Turn, modulus: int) -> list[Piece] | None:
     if not deep():
         for signal in filter(netlist.operands.__contains__, remainder.signals()):
             windows.expand(signal)
-    definitions = context.shared(Definitions).found
-    gates = {gate: definitions[gate] for gate in reversed(netlist.operands)}
-    pieces, rest = Rewriting(
-        gates, context.product, remainder.terms, turn.budget, modulus
-    ).outcome()
+    pieces, rest = rewritten(context, turn._replace(goal=remainder.terms), modulus)
     if rest:
         context.shared(Sampler).aim_at(rest)
         return None

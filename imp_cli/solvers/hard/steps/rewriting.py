@@ -19,7 +19,7 @@ leaves 2·c − 2·a·b, and putting in c leaves nothing:
 ...     c: Equation({(c,): 1, (a, b): -1}, justify=None),
 ... }
 >>> goal = {(s,): 1, (c,): 2, (a,): -1, (b,): -1}
->>> pieces, rest = Rewriting(definitions, multiply, goal, Budget.unlimited()).outcome()
+>>> pieces, rest = _Rewriting(definitions, multiply, goal, Budget.unlimited()).outcome()
 >>> [piece.multiplier for piece in pieces], rest
 ([{(): 1}, {(): 2}], {})
 """
@@ -39,6 +39,7 @@ from imp_cli.algebra.polynomial import (
 from imp_cli.limits import Budget
 from imp_cli.solvers.common.coefficients import Piece
 from imp_cli.solvers.hard.analyses.definitions import Definitions
+from imp_cli.solvers.hard.circuits.netlist import Netlist
 from imp_cli.solvers.hard.context import Context
 from imp_cli.solvers.hard.findings import Equation
 from imp_cli.solvers.hard.sampling import Sampler
@@ -46,8 +47,7 @@ from imp_cli.solvers.hard.step import Outcome, Turn
 
 
 def by_rewriting(context: Context, turn: Turn) -> Outcome:
-    definitions = context.shared(Definitions).found
-    pieces, rest = Rewriting(definitions, context.product, turn.goal, turn.budget).outcome()
+    pieces, rest = rewritten(context, turn)
     if rest and pieces and context.findings.samples:
         # The rest has only inputs. If they are free, it shows where the goal is nonzero.
         turn.budget.spend(len(rest) * len(variables_of(rest)) // 8)
@@ -55,7 +55,15 @@ def by_rewriting(context: Context, turn: Turn) -> Outcome:
     return Outcome(pieces, rest)
 
 
-class Rewriting:
+def rewritten(context: Context, turn: Turn, modulus: int = 0) -> Outcome:
+    """With a modulus, the pieces and the rest add up to the goal only modulo that."""
+    definitions = context.shared(Definitions).found
+    if modulus:
+        definitions = {x: definitions[x] for x in reversed(context.shared(Netlist).operands)}
+    return _Rewriting(definitions, context.product, turn.goal, turn.budget, modulus).outcome()
+
+
+class _Rewriting:
     def __init__(
         self,
         definitions: dict[int, Equation],
