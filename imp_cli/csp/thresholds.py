@@ -11,6 +11,8 @@ from imp_cli.model.instance import NATIVE
 
 # Each maximum or choice doubles the cases. From this many on, those on few rows become atoms.
 MANY_STAND_INS, FEW_ROWS = 3, 1024
+# An equation with a remainder becomes a congruence from this many variables on.
+WIDE_REMAINDER = 21
 
 _LONG_PRODUCT = 2048
 _SHORTER_PRODUCT, _ITS_VARIABLES = 128, 8

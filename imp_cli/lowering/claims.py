@@ -11,7 +11,7 @@ from imp_cli.errors import LimitError
 from imp_cli.limits import Budget, Limits
 from imp_cli.lowering.instance import Lowering
 from imp_cli.lowering.logic import NoFormula
-from imp_cli.lowering.polynomials import Polynomials
+from imp_cli.lowering.polynomials import Ring
 from imp_cli.model import tree
 from imp_cli.model.claims import Part, denied
 from imp_cli.model.definitions import difference
@@ -21,11 +21,6 @@ from imp_cli.model.evaluation import Evaluator
 _FEW_ROWS = 64
 # An equation may take this much work to expand, and so much more for each of its nodes.
 _SHORT_EXPANSION, _STEPS_PER_NODE = 4096, 64
-
-
-class _Ring(Polynomials):
-    def other(self, term: tree.Term) -> Polynomial:
-        raise NoFormula
 
 
 class Parts:
@@ -45,7 +40,7 @@ class Parts:
                 most = _SHORT_EXPANSION + _STEPS_PER_NODE * len(tree.nodes_in(condition))
                 budget = Budget(limits._replace(terms=min(most, limits.terms // 2)), "terms", "")
                 with suppress(NoFormula, LimitError):
-                    return _Ring(scope, limits, budget).polynomial(difference(left, right))
+                    return Ring(scope, limits, budget).polynomial(difference(left, right))
         return None
 
     def indicator_of_failure(self, part: Part) -> Polynomial | None:

@@ -3,18 +3,26 @@
 from enum import Enum
 from math import inf
 
-from imp_cli.algebra.polynomial import Polynomial, add_term, constant, degree, difference
+from imp_cli.algebra.polynomial import (
+    Polynomial,
+    add_term,
+    constant,
+    degree,
+    difference,
+    variables_of,
+)
 from imp_cli.csp.atoms import atom, values_in
 from imp_cli.csp.relations import Constraint
-from imp_cli.csp.thresholds import is_long_product
+from imp_cli.csp.thresholds import WIDE_REMAINDER, is_long_product
 from imp_cli.errors import InputError
 from imp_cli.limits import Budget, Limits
 from imp_cli.lowering.arithmetic import Arithmetic, lone_variable
 from imp_cli.lowering.logic import NoFormula
-from imp_cli.lowering.polynomials import Polynomials
+from imp_cli.lowering.polynomials import Polynomials, Ring
 from imp_cli.model import tree
 from imp_cli.model.instance import Model
 from imp_cli.model.plain import Clause, Parity, Scope
+from imp_cli.rationals import Rational
 
 # Work is allowed in proportion to the tree, on top of the limit.
 _STEPS_PER_NODE = 64
@@ -40,14 +48,15 @@ class Conditions(Polynomials):
         self.logic = Arithmetic(model, limits, cases, self._may_be_long, self._is_earlier)
         self._model = model
         self._has_shorter_product = False
+        self._has_wide_remainder = False
         # Whether a quotient, a remainder or a power with a variable has become atoms.
         self.has_atoms_for_a_term = False
 
     @property
-    def has_new_product_form(self) -> bool:
-        """Whether a product has made the form differ from that of formats 1 and 2."""
+    def has_new_form(self) -> bool:
+        """Whether the form differs from that of formats 1 and 2."""
         has_other_stand_in = self._has_shorter_product and self.logic.product_mattered
-        return has_other_stand_in or self.logic.took_a_sign
+        return has_other_stand_in or self.logic.took_a_sign or self._has_wide_remainder
 
     def form(self, node: tree.Condition) -> Constraint:
         logic = self.logic
@@ -83,7 +92,11 @@ class Conditions(Polynomials):
         return self.form(part)
 
     def _comparison(self, node: tree.Compare) -> Constraint:
-        left, operator, right, modulus = self._as_congruence(node) or node
+        congruence = self._as_congruence(node)
+        if congruence is None and (form := self._of_wide_remainder(node)) is not None:
+            self._has_wide_remainder = True
+            return form if node.operator == "=" else self.logic.negation(form)
+        left, operator, right, modulus = congruence or node
         p = difference(self.polynomial(left), self.polynomial(right))
         return self.logic.comparison(p, operator, modulus)
 
@@ -97,6 +110,33 @@ class Conditions(Polynomials):
                     if 0 <= r < m and self._is_natural(p):
                         return tree.Compare(p, node.operator, sides[1], m)
         return None
+
+    def _of_wide_remainder(self, node: tree.Compare) -> Constraint | None:
+        """The form of mod(a, m) = r: that a = r mod m, and 0 ≤ r < m."""
+        logic, (left, operator, right, modulus) = self.logic, node
+        if isinstance(right, tree.Remainder):
+            left, right = right, left
+        if self._is_earlier or modulus or operator not in ("=", "!="):
+            return None
+        if not isinstance(left, tree.Remainder) or len(self.scope) < WIDE_REMAINDER:
+            return None
+        if len(tree.positions_in(left)) < 2:
+            return None
+        a, m, r = map(Ring(self.scope, self.limits, self._budget).polynomial, (*left, right))
+        size = m.get((), 0)
+        if degree(m) or size < 1 or (r and min(self._numbers_in(a), default=0) < 0):
+            return None
+        if any(number.denominator != 1 for p in (a, m, r) for number in self._numbers_in(p)):
+            return None
+        gap, room = difference(a, r), difference(constant(size - 1), r)
+        parts = (
+            logic.comparison(gap, "=", int(size)),
+            *(logic.comparison(p, ">=") for p in (r, room)),
+        )
+        return logic.all_of(parts)
+
+    def _numbers_in(self, p: Polynomial) -> list[Rational]:
+        return [*p.values(), *(v for x in variables_of(p) for v in self.logic.values_of(x))]
 
     def _is_natural(self, term: tree.Term) -> bool:
         match term:

@@ -103,7 +103,7 @@ class Forms:
             is_tabulated, most = form is None and needs_rows, self._limits.table
         if is_tabulated and self._rows(scope) <= most:
             return self._tabulated(scope, root), False
-        return form or self.as_tree(scope, root), form is None or walk.has_new_product_form
+        return form or self.as_tree(scope, root), form is None or walk.has_new_form
 
     def _rows(self, scope: Scope) -> int:
         return prod(self._model.mask_of(x).bit_count() for x in scope)

@@ -6,6 +6,7 @@ from imp_cli.algebra.meter import Meter
 from imp_cli.algebra.polynomial import Polynomial, collected, constant
 from imp_cli.csp.atoms import scope_of
 from imp_cli.limits import Budget, Limits
+from imp_cli.lowering.logic import NoFormula
 from imp_cli.model import tree
 from imp_cli.model.evaluation import Evaluator
 
@@ -71,3 +72,10 @@ class Polynomials:
 
     def other(self, term: tree.Term) -> Polynomial:
         raise AssertionError("a question has only sums, products and powers")
+
+
+class Ring(Polynomials):
+    """Multiplies out every product, and takes nothing else."""
+
+    def other(self, term: tree.Term) -> Polynomial:
+        raise NoFormula

@@ -1,6 +1,7 @@
 """The kernel's check of a form against its tree accepts only what follows, and nearly all forms."""
 
 from itertools import product
+from math import fmod
 from random import Random
 
 import pytest
@@ -113,3 +114,33 @@ def test_the_rows_of_lists_of_tuples():
             is_implied = all(relation.holds(tuple(row[x] for x in own)) for row in expected)
             assert follows(loaded, first_form(loaded))
             assert is_implied or not follows(loaded, form)
+
+
+def test_a_wide_remainder_is_a_congruence_just_where_that_is_true(monkeypatch):
+    for module in ("lowering.conditions", "certificate.trees.unfolding"):
+        monkeypatch.setattr(f"imp_cli.{module}.WIDE_REMAINDER", 3)
+    monkeypatch.setattr("imp_cli.certificate.trees.implication._FEW_ROWS", 2)
+    monkeypatch.setattr("imp_cli.lowering.forms._SMALL_TABLE", 1)
+    congruences = 0
+    for seed in range(4 * SEEDS):
+        rng = Random(seed)
+        values = rng.choice([[0, 1, 2, 3], [0, 1, 2, 3], [-1, 0, 1, 2]])
+        u, v, k, m = (rng.choice(each) for each in ([1, 2, -1], [1, 3], [0, 1, -1], [2, 3, 4, -3]))
+        right, operator = rng.choice([f"z + {k}", f"z + {k}", "0"]), rng.choice(["=", "!="])
+        sides = rng.sample([f"mod({u}*x*y + {v}*y + z, {m})", right], 2)
+        document = {"variables": list("xyz"), "domain": values}
+        loaded = helpers.session(document | {"constraints": [f" {operator} ".join(sides)]})
+        scope, relation = form = first_form(loaded)
+        for row in product(range(4), repeat=3):
+            x, y, z = (values[i] for i in row)
+            is_equal = fmod(u * x * y + v * y + z, m) == (0 if right == "0" else z + k)
+            assert relation.holds(tuple(row[i] for i in scope)) == (is_equal == (operator == "="))
+        if not isinstance(relation, Written):
+            congruences += 1
+            assert follows(loaded, form), seed
+        elif right != "0" and m > 0:
+            # The kernel must not take a negative dividend's remainder for a congruence.
+            twin = f"({u}*x*y + {v}*y + z = {right} mod {m}) and 0 <= {right} and {right} < {m}"
+            negation = {"constraints": [twin if operator == "=" else f"not ({twin})"]}
+            assert not follows(loaded, first_form(helpers.session(document | negation))), seed
+    assert congruences > SEEDS

@@ -15,7 +15,7 @@ from imp_cli.certificate.trees.expansion import Expansion, NoPolynomial
 from imp_cli.certificate.trees.formulas import FALSE, TRUE, Formula, Formulas, Group
 from imp_cli.csp.atoms import atom, common_measure, count_of, granularity, scope_of, values_in
 from imp_cli.csp.relations import NONZERO, ZERO, Distinct
-from imp_cli.csp.thresholds import FEW_ROWS, MANY_STAND_INS, is_long_product
+from imp_cli.csp.thresholds import FEW_ROWS, MANY_STAND_INS, WIDE_REMAINDER, is_long_product
 from imp_cli.limits import Limits
 from imp_cli.model import definitions, tree
 from imp_cli.model.evaluation import Evaluator
@@ -52,7 +52,9 @@ class Unfolding(Expansion):
             case tree.Literal(position, value):
                 return self._compare(difference(self.of(tree.Variable(position)), constant(value)))
             case tree.Compare():
-                left, operator, right, modulus = self._as_congruence(node)
+                left, operator, right, modulus = congruence = self._as_congruence(node)
+                if congruence is node and (equal := self._equal_to_remainder(node)) is not None:
+                    return equal if operator == "=" else make.negation(equal)
                 return self._compare(difference(self.of(left), self.of(right)), operator, modulus)
             case tree.Among(term, choices, is_inside):
                 p = self.of(term)
@@ -75,6 +77,31 @@ class Unfolding(Expansion):
                     if 0 <= r < m and all(map(self._keeps_natural, tree.nodes_in(p))):
                         return tree.Compare(p, node.operator, other, m)
         return node
+
+    def _equal_to_remainder(self, node: tree.Compare) -> Formula | None:
+        """For whole numbers and m > 0, mod(a, m) = r says that a = r mod m and 0 ≤ r < m. That
+        needs a ≥ 0 or r = 0, since the remainder has the sign of a."""
+        left, operator, right, modulus = node
+        remainder, other = (right, left) if isinstance(right, tree.Remainder) else (left, right)
+        if not isinstance(remainder, tree.Remainder) or operator not in ("=", "!=") or modulus:
+            return None
+        if (
+            self._is_earlier
+            or len(self.scope) < WIDE_REMAINDER
+            or len(tree.positions_in(remainder)) < 2
+        ):
+            return None
+        a, m, r = map(Expansion(self.scope, self.limits, self.budget).of, (*remainder, other))
+        is_whole = all(n.denominator == 1 for p in (a, m, r) for n in self._numbers_in(p))
+        is_natural = all(n >= 0 for n in self._numbers_in(a))
+        if not (is_whole and m.keys() == {()} and m[()] > 0 and (is_natural or not r)):
+            return None
+        in_range = self._compare(r, ">="), self._compare(difference(r, m), "<")
+        return self._make.all_of([self._compare(difference(a, r), ZERO, int(m[()])), *in_range])
+
+    def _numbers_in(self, p: Polynomial) -> list[Rational]:
+        """Its coefficients, and its variables' values."""
+        return [*p.values(), *(value for x in scope_of(p) for value in self._make.values_of(x))]
 
     def _keeps_natural(self, node: tree.Node | tree.Range) -> bool:
         numbers: Sequence[Rational] = [-1]
