@@ -19,6 +19,7 @@ from benchmarks import (
     tractable,
     truncated,
 )
+from benchmarks.circuits import section as circuits
 from benchmarks.files import OUT, ROOT
 
 _SECTIONS: dict[str, Callable[[int], None]] = {
@@ -31,6 +32,7 @@ _SECTIONS: dict[str, Callable[[int], None]] = {
     "degrees": questions.high_degrees,
     "bases": questions.bases,
     "hard": hard_parts.against_cp_sat,
+    "circuits": circuits.against_cp_sat,
     "sat": hard_parts.against_cadical,
     "claims": claims.against_cp_sat,
     "bounds": bounds.sdplib,

@@ -50,3 +50,13 @@ def modular_adder(modulus: int, kind: str = "ripple") -> Design:
     circuit.outputs = [circuit.choose(is_too_great, *pair) for pair in zip(less[:bits], total)]
     question = f"{number(circuit.outputs)} = mod({number(a)} + {number(b)}, {modulus})"
     return Design(circuit, question, [f"{number(word)} < {modulus}" for word in (a, b)])
+
+
+def shifted_bit(result: str, place: int, word: Sequence[str], shift: Sequence[str]) -> str:
+    """The polynomial which says that a bit of a rotated word comes from the right place."""
+    cases = (
+        "*".join(s if by >> i & 1 else f"(1 - {s})" for i, s in enumerate(shift))
+        + f"*{word[(place - by) % len(word)]}"
+        for by in range(2 ** len(shift))
+    )
+    return f"{result} - ({' + '.join(cases)})"
