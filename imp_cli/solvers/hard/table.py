@@ -11,11 +11,11 @@ from imp_cli.solvers.hard.scheduler import prove_guess
 from imp_cli.solvers.hard.step import HardStep, Outcome, Turn
 from imp_cli.solvers.hard.steps.aiming import aim_at_terms
 from imp_cli.solvers.hard.steps.cases import by_cases, has_few_cases
+from imp_cli.solvers.hard.steps.circuits import by_whole_adders, is_about_a_circuit
 from imp_cli.solvers.hard.steps.congruences import refute_by_congruences
 from imp_cli.solvers.hard.steps.counting import by_counting, has_inequalities, refute_by_counting
 from imp_cli.solvers.hard.steps.disequalities import has_disequality, refute_disequality
 from imp_cli.solvers.hard.steps.guessing import by_guessing
-from imp_cli.solvers.hard.steps.linear import by_linear_rewriting, is_about_a_circuit
 from imp_cli.solvers.hard.steps.multiples import by_multiples
 from imp_cli.solvers.hard.steps.nonzero import by_bits
 from imp_cli.solvers.hard.steps.rewriting import by_rewriting
@@ -46,7 +46,7 @@ ON_GOALS = (
     # A goal with few cases is quickest to settle by trying them.
     _CASES._replace(applies=has_few_cases),
     HardStep("splitting on selectors", by_selectors, applies=has_selector, is_retried=True),
-    HardStep("rewriting by whole adders", by_linear_rewriting, applies=is_about_a_circuit),
+    HardStep("rewriting by whole adders", by_whole_adders, applies=is_about_a_circuit),
     HardStep("rewriting by definitions", by_rewriting, proves_guesses=True),
     HardStep("combining multiples of equations", by_multiples, proves_guesses=True),
     HardStep("using tractable subsets", by_subsets, proves_guesses=True),

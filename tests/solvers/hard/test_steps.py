@@ -17,12 +17,16 @@ from imp_cli.solvers.hard.steps.aiming import aim_at_terms
 from imp_cli.solvers.hard.steps.congruences import refute_by_congruences
 from imp_cli.solvers.hard.steps.counting import refute_by_counting
 from imp_cli.solvers.hard.steps.searching import search_by_sat, search_locally, search_near_subset
+from imp_cli.solvers.hard.steps.selectors import by_selectors
+from imp_cli.solvers.hard.steps.short import by_short_sum
 from imp_cli.solvers.hard.steps.subsets import refute_by_subsets
 from tests import helpers, oracle
 from tests.generators import BOOLEAN, Sample, add_anything, add_minority, questions
 
 # A new row of the table is tested with no change here. Aiming proves nothing, and has its own test.
 ON_GOALS = {step.run: step.label for step in table.ON_GOALS if step.run is not aim_at_terms}
+# Elsewhere no goal counts as having few cases, so that each step gets them all.
+FEW_CASES = {by_short_sum: 256, by_selectors: 4}
 
 
 def add_sum(sample):
@@ -97,7 +101,7 @@ def only(monkeypatch):
                 row._replace(run=kept[row.run]) for row in getattr(table, name) if row.run in kept
             ]
             monkeypatch.setattr(table, name, rows)
-        monkeypatch.setattr(cases, "_FEW_CASES", 1)
+        monkeypatch.setattr(cases, "_FEW_CASES", FEW_CASES.get(step, 1))
         return achieved
 
     return choose

@@ -43,6 +43,7 @@ class Netlist:
                 for operand in self.operands[gate]:
                     self.users[operand].append(gate)
         self.inputs = [x for x in context.part.variables if x not in self.operands]
+        self.constants = [gate for gate, operands in self.operands.items() if not operands]
         self.levels = self.levels_from(self.inputs, self.operands)
 
     def levels_from(self, leaves: Iterable[int], gates: Iterable[int]) -> dict[int, int]:

@@ -101,8 +101,9 @@ class Windows:
     def _tables(self, leaves: Scope) -> dict[int, int]:
         """The truth table of each signal in the window, as a vector with a run for each row."""
         netlist, every_row = self._netlist, (1 << (1 << len(leaves))) - 1
-        tables, found = dict(zip(leaves, leaf_tables(len(leaves)))), list(leaves)
-        is_known = tables.__contains__
+        tables = {gate: netlist.value(gate, {}, every_row) for gate in netlist.constants}
+        tables.update(zip(leaves, leaf_tables(len(leaves))))
+        found, is_known = list(tables), tables.__contains__
         for signal in found:
             for gate in netlist.users[signal]:
                 if gate not in tables and all(map(is_known, netlist.operands[gate])):

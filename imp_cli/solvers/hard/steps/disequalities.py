@@ -27,7 +27,7 @@ from imp_cli.solvers.common.coefficients import Piece
 from imp_cli.solvers.hard.analyses.rows import Rows
 from imp_cli.solvers.hard.context import Context
 from imp_cli.solvers.hard.step import StepFunction, Turn
-from imp_cli.solvers.hard.steps.linear import by_linear_rewriting, is_about_a_circuit, multiple_of
+from imp_cli.solvers.hard.steps.circuits import by_whole_adders, is_about_a_circuit, multiple_of
 from imp_cli.solvers.hard.steps.multiples import by_multiples
 from imp_cli.solvers.hard.steps.rewriting import by_rewriting
 
@@ -72,7 +72,7 @@ def _by_equations(
     context: Context, scope: Scope, comparison: Comparison, turn: Turn
 ) -> Multiples | None:
     goal = _as_goal(context, scope, comparison, turn)
-    steps: list[StepFunction] = [by_linear_rewriting] if is_about_a_circuit(context, goal) else []
+    steps: list[StepFunction] = [by_whole_adders] if is_about_a_circuit(context, goal) else []
     for step in (*steps, by_rewriting, by_multiples):
         if context.findings.samples:
             break

@@ -34,7 +34,7 @@ def is_about_a_circuit(context: Context, goal: Polynomial) -> bool:
     )
 
 
-def by_linear_rewriting(context: Context, turn: Turn) -> Outcome | None:
+def by_whole_adders(context: Context, turn: Turn) -> Outcome | None:
     unit = common_measure(turn.goal.values())
     whole = {monomial: ratio(c, unit) for monomial, c in turn.goal.items()}
     pieces = multiple_of(context, turn._replace(goal=whole), modulus_for(whole))
