@@ -68,7 +68,7 @@ class _Ripple:
         return total
 
     def add_column(self, inputs: list[int], output: int, carry_out: Bit | None) -> int:
-        """Gives its carry: a new variable, unless it is claimed to be this constant."""
+        """Gives its carry: a new variable, unless it is claimed to be this bit."""
         cnf, claims = self._cnf, _simplified(_parity(inputs, output))
         if carry_out is None:
             carry = cnf.gate(

@@ -75,10 +75,15 @@ def suspected_adders(
     if rough is None:
         return
     outputs = {column.output.signal for column in rough.columns}
+    outputs.add(rough.carry_out and rough.carry_out.signal)
     later = _later(netlist, rough.words)
     gates = set(
         netlist.cone(
-            (x for x in remainder.signals() if x in later or x in outputs),
+            (
+                x
+                for x in (*remainder.signals(), *outputs)
+                if x is not None and (x in later or x in outputs)
+            ),
             netlist.operands.keys() - later - outputs,
         )
     )
@@ -151,11 +156,14 @@ class _Search:
                 for carry, adder in self._longer(arriving.get(weight, {}), weight, output, signals):
                     if carry not in leaving or adder.rank < leaving[carry].rank:
                         leaving[carry] = adder
-            ended = {carry: leaving.pop(carry) for carry in _CONSTANTS if carry in leaving}
             if 2 * weight % remainder.modulus == 0:
-                finished += [*leaving.values(), *ended.values()]
+                finished += leaving.values()
             else:
-                finished += [each._replace(carry_out=_CONSTANTS[c]) for c, each in ended.items()]
+                known = leaving.keys() & self._bits.keys()
+                finished += [leaving[c]._replace(carry_out=self._bits[c]) for c in sorted(known)]
+            # With a constant carry, the next column begins another adder.
+            for carry in _CONSTANTS:
+                leaving.pop(carry, None)
             arriving[2 * weight] = dict(sorted(leaving.items(), key=lambda p: p[1].rank)[:_CARRIES])
         best = min(finished, key=lambda adder: adder.rank, default=None)
         return best if best is not None and len(best.columns) >= _SHORTEST else None

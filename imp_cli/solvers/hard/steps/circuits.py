@@ -67,10 +67,10 @@ def _reduced(context: Context, turn: Turn, modulus: int) -> list[Piece] | None:
             # A narrower circuit lies below, which has dropped carries of its own.
             inner = _reduced(context, turn._replace(goal=rest), modulus_for(rest))
             return None if inner is None else remainder.pieces + made_exact(context, rest, inner)
-        if not (words := _take_adder(context, remainder, turn)):
+        if not _take_adder(context, remainder, turn):
             windows.reduce(deep(), FAR)
             break
-        windows.reduce(sorted(words), NEAR)
+        windows.reduce(deep(), NEAR)
     if not deep():
         for signal in filter(netlist.operands.__contains__, remainder.signals()):
             windows.expand(signal)
@@ -81,13 +81,13 @@ def _reduced(context: Context, turn: Turn, modulus: int) -> list[Piece] | None:
     return remainder.pieces + pieces
 
 
-def _take_adder(context: Context, remainder: Remainder, turn: Turn) -> set[int]:
-    """Gives the signals that have come in its place, if one is found and proved."""
+def _take_adder(context: Context, remainder: Remainder, turn: Turn) -> bool:
+    """Whether one is found and proved."""
     netlist = context.shared(Netlist)
     for adder, gates in suspected_adders(netlist, remainder, turn.budget):
         found = equation_of(context, adder, netlist.search_on(gates, adder.words), turn.conflicts)
         if isinstance(found, Equation):
             remainder.subtract(adder.columns[0].weight, found)
-            return adder.words
+            return True
         context.shared(Sampler).try_values(found)
-    return set()
+    return False
