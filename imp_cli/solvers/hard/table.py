@@ -19,6 +19,7 @@ from imp_cli.solvers.hard.steps.guessing import by_guessing
 from imp_cli.solvers.hard.steps.multiples import by_multiples
 from imp_cli.solvers.hard.steps.nonzero import by_bits
 from imp_cli.solvers.hard.steps.rewriting import by_rewriting
+from imp_cli.solvers.hard.steps.roots import by_roots, has_all_pairs
 from imp_cli.solvers.hard.steps.searching import (
     has_trees,
     search_by_sat,
@@ -46,6 +47,7 @@ ON_GOALS = (
     # A goal with few cases is quickest to settle by trying them.
     _CASES._replace(applies=has_few_cases),
     HardStep("splitting on selectors", by_selectors, applies=has_selector, is_retried=True),
+    HardStep("factoring a square of a sum", by_roots, applies=has_all_pairs, is_retried=True),
     HardStep("rewriting by whole adders", by_whole_adders, applies=is_about_a_circuit),
     HardStep("rewriting by definitions", by_rewriting, proves_guesses=True),
     HardStep("combining multiples of equations", by_multiples, proves_guesses=True),

@@ -166,6 +166,9 @@ def test_a_modular_adder():
     circuit, claim, conditions = modular_adder(211)
     assert is_yes(circuit.as_gates(*conditions), claim)
     assert not is_yes(circuit.as_gates(conditions[0]), claim)
+    gap = " - ".join(map(number, (circuit.outputs, *circuit.words)))
+    assert is_yes(circuit.as_gates(*conditions), f"({gap})*({gap} + 211)")
+    assert not is_yes(circuit.as_gates(*conditions), f"({gap})*({gap} + 210)")
 
 
 def test_selectors(alone):

@@ -1,6 +1,7 @@
 """Each step alone against brute force. Every certificate passes the verifier on its way out."""
 
 from collections import Counter
+from contextlib import suppress
 from itertools import combinations
 from operator import and_, mul, or_, xor
 from random import Random
@@ -16,6 +17,7 @@ from imp_cli.solvers.hard.steps import cases
 from imp_cli.solvers.hard.steps.aiming import aim_at_terms
 from imp_cli.solvers.hard.steps.congruences import refute_by_congruences
 from imp_cli.solvers.hard.steps.counting import refute_by_counting
+from imp_cli.solvers.hard.steps.roots import by_roots
 from imp_cli.solvers.hard.steps.searching import search_by_sat, search_locally, search_near_subset
 from imp_cli.solvers.hard.steps.selectors import by_selectors
 from imp_cli.solvers.hard.steps.short import by_short_sum
@@ -23,8 +25,8 @@ from imp_cli.solvers.hard.steps.subsets import refute_by_subsets
 from tests import helpers, oracle
 from tests.generators import BOOLEAN, Sample, add_anything, add_minority, questions
 
-# A new row of the table is tested with no change here. Aiming proves nothing, and has its own test.
-ON_GOALS = {step.run: step.label for step in table.ON_GOALS if step.run is not aim_at_terms}
+# A new row of the table is tested with no change here. Two need goals of their own kind.
+ON_GOALS = {row.run: row.label for row in table.ON_GOALS if row.run not in (aim_at_terms, by_roots)}
 # Elsewhere no goal counts as having few cases, so that each step gets them all.
 FEW_CASES = {by_short_sum: 256, by_selectors: 4}
 
@@ -125,6 +127,22 @@ def test_a_step_on_a_goal(only, step):
         for f in filter(None, [*linear[:2], *questions(sample, basis)[::3]]):
             is_member = not any(oracle.value(f, point) for point in sample.solutions)
             assert verdict(sample, f) in (None, "member" if is_member else "non-member"), seed
+    assert achieved["proofs"] >= 3
+
+
+def test_a_sum_that_has_one_of_two_values(only):
+    achieved = only(by_roots, search_by_sat)
+    for seed in range(48):
+        sample, rng = hard_sample(seed, most=4), Random(seed)
+        weights = [rng.choice([-2, -1, 1, 1, 3]) for _ in sample.variables]
+        values = sorted({sum(map(mul, weights, point)) for point in sample.solutions}) or [0]
+        roots = values[0], values[-1] + (seed % 4 == 0)
+        form = " + ".join(f"({w})*{x}" for w, x in zip(weights, sample.variables))
+        text = f"2/3*({form} - ({roots[0]}))*({form} - ({roots[1]}))"
+        is_member = not sample.solutions or set(values) <= set(roots)
+        with suppress(UndecidedError):
+            found = helpers.certificate(helpers.session(sample.document, solver="general"), text)
+            assert found["verdict"] == ("member" if is_member else "non-member"), seed
     assert achieved["proofs"] >= 3
 
 
