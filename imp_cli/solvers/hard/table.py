@@ -48,7 +48,9 @@ ON_GOALS = (
     _CASES._replace(applies=has_few_cases),
     HardStep("splitting on selectors", by_selectors, applies=has_selector, is_retried=True),
     HardStep("factoring a square of a sum", by_roots, applies=has_all_pairs, is_retried=True),
-    HardStep("rewriting by whole adders", by_whole_adders, applies=is_about_a_circuit),
+    HardStep(
+        "rewriting by whole adders", by_whole_adders, applies=is_about_a_circuit, is_retried=True
+    ),
     HardStep("rewriting by definitions", by_rewriting, proves_guesses=True),
     HardStep("combining multiples of equations", by_multiples, proves_guesses=True),
     HardStep("using tractable subsets", by_subsets, proves_guesses=True),

@@ -1,5 +1,6 @@
 """Circuits, against running them on every input. The generators share no code with the product."""
 
+import json
 from collections import Counter
 from functools import reduce
 from itertools import product
@@ -133,6 +134,15 @@ def test_a_carry_from_outside_and_adders_of_adders(alone):
     question = f"{number(total)} - {number(a)} - {number(b)} - x37 + {number(c)} - {2**13 - 1}"
     assert is_yes(circuit.as_aiger(), question)
     assert alone["adders"] >= 2
+
+
+def test_bits_among_other_values(alone):
+    circuit, question, _ = multiplier(6, "booth", "wallace", "sklansky", is_signed=True)
+    document = json.loads(circuit.as_gates())
+    document["variables"] = {f"x{i + 1}": [0, 1] for i in range(document["variables"])}
+    document["variables"]["other"] = [-1, 5]
+    assert is_yes(document, question)
+    assert alone["adders"]
 
 
 def test_a_fault_that_chance_does_not_find(alone):

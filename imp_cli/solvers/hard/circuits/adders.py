@@ -7,10 +7,6 @@ the remainder's weights w, 2·w, 4·w, …, and keeps the few carries that expla
 Compare Kaufmann and Biere, "Improving AMulet2 for verifying multiplier circuits using SAT solving
 and computer algebra" (2023), who find a multiplier's last adder by its structure.
 
-On the real inputs, a product's high bits are seldom 1, and many wrong sums fit. So the search is
-repeated on only the gates above the words that were found, with their leaves at random. That is
-also the claim which is then proved.
-
 Invariant: in every run, Σ weight·output + 2·weight·last carry = Σ weight·(x + y) + the first carry.
 """
 
@@ -25,8 +21,6 @@ _SHORTEST = 3
 # How many carries are kept, how many signals of one weight are tried as the output, and how many
 # of its nearest signals are tried as a carry from outside.
 _CARRIES, _OUTPUTS, _CARRIES_IN = 32, 4, 16
-# How far below the words the leaves are put, in turn. An optimiser shares gates across them.
-_DEPTHS = (0, 2, 4, 8, 16)
 
 
 class Bit(NamedTuple):
@@ -35,8 +29,8 @@ class Bit(NamedTuple):
     signal: int | None
     is_negated: bool = False
 
-    def flipped(self, does_flip: bool = True) -> "Bit":
-        return Bit(self.signal, self.is_negated != does_flip)
+    def flipped(self) -> "Bit":
+        return Bit(self.signal, not self.is_negated)
 
 
 class Column(NamedTuple):
@@ -51,7 +45,7 @@ class Adder(NamedTuple):
     carry_in: Bit
     columns: tuple[Column, ...]
     carry_out: Bit | None = None
-    # The sum of its addends' levels.
+    # It grows with the levels of the addends.
     lateness: int = 0
 
     @property
@@ -63,64 +57,23 @@ class Adder(NamedTuple):
         bits = [self.carry_in, *(bit for column in self.columns for bit in column.addends)]
         return {bit.signal for bit in bits if bit.signal is not None}
 
+    @property
+    def outputs(self) -> set[int]:
+        bits = [*(column.output for column in self.columns), self.carry_out or Bit(None)]
+        return {bit.signal for bit in bits if bit.signal is not None}
+
 
 _CONSTANTS = {0: Bit(None), EVERY_RUN: Bit(None, True)}
 
 
-def suspected_adders(
-    netlist: Netlist, remainder: Remainder, budget: Budget
-) -> Iterator[tuple[Adder, list[int]]]:
-    """One adder, each time with more of the gates that should suffice to prove it."""
-    rough = _Search(netlist, netlist.levels, netlist.vectors, budget).longest(remainder)
-    if rough is None:
-        return
-    outputs = {column.output.signal for column in rough.columns}
-    outputs.add(rough.carry_out and rough.carry_out.signal)
-    later = _later(netlist, rough.words)
-    gates = set(
-        netlist.cone(
-            (
-                x
-                for x in (*remainder.signals(), *outputs)
-                if x is not None and (x in later or x in outputs)
-            ),
-            netlist.operands.keys() - later - outputs,
-        )
-    )
-    leaves = rough.words
-    for depth in range(_DEPTHS[-1] + 1):
-        leaves = leaves.union(*map(netlist.operands.__getitem__, gates)) - gates
-        if depth in _DEPTHS:
-            order = netlist.in_order(gates)
-            levels = netlist.levels_from(sorted(leaves), order)
-            search = _Search(netlist, levels, netlist.run(sorted(leaves), order), budget)
-            adder = search.longest(remainder)
-            if adder is not None and _covers(adder, rough):
-                yield adder, order
-        if leaves.isdisjoint(netlist.operands) and depth in _DEPTHS:
-            return
-        gates.update(leaves.intersection(netlist.operands))
-
-
-def _later(netlist: Netlist, signals: set[int]) -> set[int]:
-    """The other gates that depend on these signals."""
-    found, waiting = set(signals), list(signals)
-    while waiting:
-        users = [gate for gate in netlist.users[waiting.pop()] if gate not in found]
-        found.update(users)
-        waiting += users
-    return found - signals
-
-
-def _covers(adder: Adder, rough: Adder) -> bool:
-    """Two low columns may be missing, which the rough search took from beneath the adder."""
-    low, high = rough.columns[0].weight, rough.columns[-1].weight
-    return adder.columns[0].weight <= 4 * low and adder.columns[-1].weight >= high
+def longest_adder(
+    netlist: Netlist, remainder: Remainder, levels: dict[int, int], vectors: Vectors, budget: Budget
+) -> Adder | None:
+    """Among the signals that have a level. Of two equally long, the one with the earlier words."""
+    return _Search(netlist, levels, vectors, budget).longest(remainder)
 
 
 class _Search:
-    """Among the signals that have a level."""
-
     def __init__(
         self, netlist: Netlist, levels: dict[int, int], vectors: Vectors, budget: Budget
     ) -> None:
@@ -137,6 +90,9 @@ class _Search:
 
     def _level(self, bit: Bit) -> int:
         return 0 if bit.signal is None else self._levels[bit.signal]
+
+    def _vector(self, bit: Bit) -> int:
+        return (0 if bit.signal is None else self._vectors[bit.signal]) ^ EVERY_RUN * bit.is_negated
 
     def longest(self, remainder: Remainder) -> Adder | None:
         by_weight: dict[int, list[Bit]] = {}
@@ -183,32 +139,28 @@ class _Search:
         self, arriving: dict[int, Adder], weight: int, output: Bit, signals: list[int]
     ) -> Iterator[tuple[int, Adder]]:
         """Each way to continue or begin an adder with this output, and its next carry."""
-        assert output.signal is not None
-        total = self._vectors[output.signal] ^ EVERY_RUN * output.is_negated
-        top = self._level(self._bits[total])
-        earlier = [
-            0,
-            *(
-                v
-                for v in map(self._vectors.__getitem__, signals)
-                if self._level(self._bits[v]) < top
-            ),
-        ]
+        total, bits = self._vector(output), self._bits
+        top = self._level(bits[total])
+        vectors = [0, *map(self._vectors.__getitem__, signals)]
+        earlier = [vector for vector in vectors if not vector or self._level(bits[vector]) < top]
         nearest = earlier[:_CARRIES_IN]
-        starts = [(c, Adder(self._bits[c], ())) for v in nearest for c in (v, v ^ EVERY_RUN)]
+        starts = [(c, Adder(bits[c], ())) for v in nearest for c in (v, v ^ EVERY_RUN)]
         for carry, adder in (*arriving.items(), *starts):
             differ = total ^ carry
             tried = earlier if adder.columns or carry in _CONSTANTS else nearest
             self._budget.spend(1 + len(tried) // 32)
-            for one in tried:
-                other = self._bits.get(differ ^ one)
-                if other is None or (other.signal is not None and self._level(other) >= top):
-                    continue
-                levels = self._level(self._bits[one]), self._level(other)
-                lateness = adder.lateness + sum(levels) + max(levels)
-                for flips in (False, True):
-                    column = Column(
-                        weight, output, (self._bits[one].flipped(flips), other.flipped(flips))
-                    )
-                    majority = differ & carry | ~differ & (one ^ EVERY_RUN * flips)
-                    yield majority, Adder(adder.carry_in, (*adder.columns, column), None, lateness)
+            for x, y in self._pairs(differ, tried, top):
+                levels = self._level(x), self._level(y)
+                longer = adder._replace(
+                    columns=(*adder.columns, Column(weight, output, (x, y))),
+                    lateness=adder.lateness + sum(levels) + max(levels),
+                )
+                yield differ & carry | ~differ & self._vector(x), longer
+
+    def _pairs(self, differ: int, vectors: list[int], top: int) -> Iterator[tuple[Bit, Bit]]:
+        """Bits that differ in just these runs: one with such a vector, and one below the top."""
+        for vector in vectors:
+            other = self._bits.get(differ ^ vector)
+            if other is not None and (other.signal is None or self._level(other) < top):
+                yield self._bits[vector], other
+                yield self._bits[vector].flipped(), other.flipped()

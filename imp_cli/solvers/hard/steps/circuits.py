@@ -8,7 +8,7 @@ whole adders are taken at once, in this order:
 3. those in which an optimiser has used that some values never occur.
 
 That should leave only shallow signals, such as the bits of a multiplier's rows, to be multiplied
-out. Anything else goes to plain rewriting. All of it is modulo a power of 2: see `remainder.py`.
+out. Anything else goes to plain rewriting. All of it is modulo a number: see `remainder.py`.
 """
 
 from imp_cli.algebra.polynomial import Polynomial, scaled, variables_of
@@ -17,15 +17,19 @@ from imp_cli.rationals import ratio
 from imp_cli.solvers.common.coefficients import Piece
 from imp_cli.solvers.hard.analyses.definitions import Definitions
 from imp_cli.solvers.hard.circuits.adder_proof import equation_of
-from imp_cli.solvers.hard.circuits.adders import suspected_adders
+from imp_cli.solvers.hard.circuits.cuts import suspected_adders
 from imp_cli.solvers.hard.circuits.netlist import Netlist, nonzero_runs
 from imp_cli.solvers.hard.circuits.remainder import Remainder, made_exact, modulus_for
 from imp_cli.solvers.hard.circuits.windows import FAR, NEAR, Windows
 from imp_cli.solvers.hard.context import Context
 from imp_cli.solvers.hard.findings import Equation
 from imp_cli.solvers.hard.sampling import Sampler
+from imp_cli.solvers.hard.search import OutOfConflicts
 from imp_cli.solvers.hard.step import Outcome, Turn
 from imp_cli.solvers.hard.steps.rewriting import rewritten
+
+# What the SAT solver's proof of an adder is charged.
+_STEPS_PER_GATE = 8
 
 
 def is_about_a_circuit(context: Context, goal: Polynomial) -> bool:
@@ -85,7 +89,12 @@ def _take_adder(context: Context, remainder: Remainder, turn: Turn) -> bool:
     """Whether one is found and proved."""
     netlist = context.shared(Netlist)
     for adder, gates in suspected_adders(netlist, remainder, turn.budget):
-        found = equation_of(context, adder, netlist.search_on(gates, adder.words), turn.conflicts)
+        turn.budget.spend(_STEPS_PER_GATE * len(gates))
+        search = netlist.search_on(gates, adder.words)
+        try:
+            found = equation_of(context, adder, search, turn.conflicts)
+        except OutOfConflicts:
+            break
         if isinstance(found, Equation):
             remainder.subtract(adder.columns[0].weight, found)
             return True
