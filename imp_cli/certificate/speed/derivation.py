@@ -1,18 +1,22 @@
 """Skips the steps that are known to be valid, or that one cheap pass settles."""
 
 from collections.abc import Hashable
+from itertools import compress, product
+from math import prod
 
 from imp_cli.algebra.polynomial import Polynomial
 from imp_cli.certificate.claims import in_any_order, vanishing_polynomial
 from imp_cli.certificate.derivation import Derivation
 from imp_cli.certificate.effort import STEPS_PER_ITEM
+from imp_cli.certificate.speed.arithmetic import QuickTools
 from imp_cli.certificate.speed.passes import Narrowings, RememberedPasses
 from imp_cli.certificate.speed.patterns import roots_of, without_names
 from imp_cli.certificate.speed.rows import TableValues
 from imp_cli.certificate.trees.forms import CitedForms
+from imp_cli.csp.atoms import values_in
 from imp_cli.csp.facts import CASES, PART, SIGNS, Step
 from imp_cli.csp.instance import Instance
-from imp_cli.csp.relations import Constraint, Junction
+from imp_cli.csp.relations import Comparison, Constraint, Junction
 from imp_cli.errors import LimitError
 from imp_cli.limits import Budget, Limits
 from imp_cli.model.plain import Clause, Masks, Scope, Table
@@ -38,9 +42,9 @@ class QuickDerivation(Derivation):
         self, instance: Instance, forms: CitedForms, limits: Limits, budget: Budget, memory: Memory
     ) -> None:
         domain = instance.domain
-        super().__init__(
-            instance, forms, limits, RememberedPasses(domain, budget, memory.narrowings)
-        )
+        passes = RememberedPasses(domain, budget, memory.narrowings)
+        super().__init__(instance, forms, limits, passes)
+        self._tools = QuickTools(instance.model, limits, passes, self._mentioned)
         self._memory = memory
         self._last_table: TableValues | None = None
         # A shortcut that fails must not use up the work that the rule may need.
@@ -96,6 +100,8 @@ class QuickDerivation(Derivation):
         scope, relation = claim
         if step.rule == CASES and isinstance(relation, Clause):
             return self._conflicts_outside(scope, relation.masks, premises)
+        if step.rule == CASES and isinstance(relation, Table) and premises:
+            return self._lists_the_rows_left(scope, relation, premises)
         if step.rule == PART and premises:
             return in_any_order(claim) in self._parts(premises[-1])
         return False
@@ -114,6 +120,27 @@ class QuickDerivation(Derivation):
             return self._trial.run(state, premises) is None
         except LimitError:
             return False
+
+    def _lists_the_rows_left(self, scope: Scope, table: Table, premises: list[Constraint]) -> bool:
+        """Whether the table has every row of the last premise that a pass with the others leaves.
+
+        Then each case outside the table conflicts with that premise.
+        """
+        *reasons, (own, last) = premises
+        if not isinstance(last, Table | Comparison | Junction):
+            return False
+        state = self._tools.own_values(premises)
+        self._trial.budget.left = allowance = STEPS_PER_ITEM * (len(table.rows) + len(premises))
+        try:
+            self._trial.run(state, reasons)
+        except LimitError:
+            return False
+        values = [values_in(self._tools.values(state, x)) for x in own]
+        is_open = [len(each) > 1 for each in values]
+        if tuple(compress(own, is_open)) != scope or prod(map(len, values)) > allowance // 16:
+            return False
+        rows = product(*values)
+        return not any(last.holds(r) for r in rows if tuple(compress(r, is_open)) not in table.rows)
 
     def _parts(self, premise: Constraint) -> set[object]:
         """Of an `all`. The steps that take it apart come one after another."""
