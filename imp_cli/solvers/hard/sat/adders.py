@@ -13,7 +13,7 @@ in column 0. A half adder on its carry and c gives the other two.
 """
 
 from collections import defaultdict, deque
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cache, partial
 from itertools import combinations, product
 from math import lcm, prod
@@ -26,7 +26,7 @@ from imp_cli.csp.facts import CASES, COMBINE, Fact, Step
 from imp_cli.csp.relations import NONNEGATIVE, ZERO, Comparison, compared
 from imp_cli.limits import Budget
 from imp_cli.model.plain import Scope
-from imp_cli.presolve.bounds import separated, shares_of
+from imp_cli.presolve.bounds import Terms, separated, shares_of
 from imp_cli.rationals import Rational, ratio
 from imp_cli.solvers.hard.sat.cnf import Cnf
 
@@ -51,6 +51,7 @@ class Adders:
         self._facts = cnf.presolved.facts
         self._domain = cnf.presolved.instance.domain
         self._conjunctions: dict[tuple[int, ...], int] = {}
+        self._shares_in_bits: dict[tuple[int, Terms], Weights] = {}
         # For a gate: its equation, in which its atom has the coefficient 1.
         self._equations: dict[int, Callable[[], Fact]] = {}
 
@@ -101,10 +102,12 @@ class Adders:
 
     def _weights(self, scope: Scope, comparison: Comparison) -> Weights:
         masks = self._cnf.masks_of(scope)
-        offset, _, products = separated(comparison)
+        offset, own_terms, products = separated(comparison)
         total: Weights = {(): offset}
-        for variable, share in zip(scope, shares_of(comparison, masks)):
-            add_multiple(total, self._in_bits(variable, share))
+        for key, share in zip(zip(scope, own_terms), shares_of(comparison, masks)):
+            if key not in self._shares_in_bits:
+                self._shares_in_bits[key] = self._in_bits(key[0], share)
+            add_multiple(total, self._shares_in_bits[key])
         budget = Budget(self._cnf.presolved.limits, "terms", "encoding a product")
         for monomial, coefficient in products:
             term: Weights = {(): coefficient}
@@ -223,6 +226,16 @@ class Adders:
                 assert isinstance(equation, Comparison)
                 add_product(rest, equation.on(own), multiplier, sign=-1)
         return premises, multipliers
+
+
+def most_gates(shares: Sequence[Mapping[int, Rational]]) -> int:
+    """A bound for the circuit of a sum of functions of one variable each.
+
+    Each has its bits, and each literal that these put in a column causes at most one adder.
+    """
+    scale = lcm(*{value.denominator for share in shares for value in share.values()})
+    spreads = (int(scale * (max(share.values()) - min(share.values()))) for share in shares)
+    return sum(3 * spread.bit_length() ** 2 for spread in spreads)
 
 
 def decided_prefixes(circuit: Circuit, operator: str) -> Iterator[tuple[list[int], bool]]:

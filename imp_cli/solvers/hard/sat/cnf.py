@@ -6,7 +6,7 @@ values, one atom serves both. Invariant: `sources[i]` justifies `clauses[i]`.
 
 from collections.abc import Callable, Iterable, Sequence
 from functools import cache, lru_cache
-from itertools import combinations
+from itertools import combinations, pairwise
 
 from imp_cli.algebra.polynomial import Polynomial
 from imp_cli.csp.atoms import RELATION_CACHE, atom, values_in
@@ -19,7 +19,7 @@ from imp_cli.presolve.state import Presolved
 # A fact; or a function that logs the facts, if a proof comes to need them; or None for the domain.
 Source = Fact | Callable[[], list[Fact]] | None
 
-# With more values, a variable's atoms exclude each other through its bits, and not in pairs.
+# With more values, a variable's atoms exclude each other through its thresholds, and not in pairs.
 _MOST_PAIRED = 40
 
 
@@ -35,6 +35,8 @@ class Cnf:
         # For the SAT variable of each gate: the gate's fact.
         self.definitions: dict[int, Callable[[], Fact]] = {}
         self._subsets: dict[tuple[int, int], int] = {}
+        self._ladders: dict[int, dict[int, int]] = {}
+        self._fresh_variable = presolved.facts.new_variable
         self._all = presolved.instance.full_mask
         self._meaning = cache(self._variable_and_mask)
 
@@ -61,12 +63,11 @@ class Cnf:
             for one, other in combinations(own, 2):
                 self.add([-one, -other], None)
             return
-        for bit in range((len(values) - 1).bit_length()):
-            self.subset(variable, sum(1 << v for rank, v in enumerate(values) if rank >> bit & 1))
+        self._ladder(variable)
 
     def new_variable(self) -> tuple[int, int]:
         """An auxiliary variable, and the literal that says it has value number 1."""
-        variable = self.presolved.facts.new_variable()
+        variable = self._fresh_variable()
         self.add_variable(variable, (0, 1))
         return variable, len(self.atoms) - 1
 
@@ -84,16 +85,57 @@ class Cnf:
     def by_definition(self, *gates: int) -> Source:
         return lambda: [self.definitions[abs(gate)]() for gate in gates]
 
+    def definitions_of(self, literals: Iterable[int]) -> list[Fact]:
+        """Of those that are gates."""
+        return [self.definitions[g]() for g in map(abs, literals) if g in self.definitions]
+
+    def add_by_definitions(
+        self, literals: list[int], more: Sequence[int] = (), fact: Callable[[], Fact] | None = None
+    ) -> None:
+        """A clause that follows from what its literals mean, and perhaps one last fact."""
+        self.add(
+            [*literals, *more], lambda: self.definitions_of(literals) + ([fact()] if fact else [])
+        )
+
+    def within(self, variable: int, mask: int) -> int:
+        """As `subset`, but by a threshold where the mask has the least or the greatest values."""
+        inside = values_in(mask)
+        outside = [value for value in self.literals[variable] if not mask >> value & 1]
+        if len(inside) > 1 < len(outside):
+            if inside[0] > outside[-1]:
+                return self._ladder(variable)[inside[0]]
+            if outside[0] > inside[-1]:
+                return -self._ladder(variable)[outside[0]]
+        return self.subset(variable, mask)
+
+    def _ladder(self, variable: int) -> dict[int, int]:
+        """For each value but the least, the *threshold*: a literal for that value or a greater."""
+        if variable not in self._ladders:
+            atoms = self.literals[variable]
+            least, second, *middle, greatest = atoms
+            ladder = self._ladders[variable] = {second: -atoms[least]}
+            for value in middle:
+                ladder[value] = self._gate_on(variable, self._all >> value << value)
+            ladder[greatest] = atoms[greatest]
+            for (value, here), (_, above) in pairwise(ladder.items()):
+                own = atoms[value]
+                for clause in ([-above, here], [-own, here], [-own, -above], [own, -here, above]):
+                    self.add_by_definitions(clause)
+        return self._ladders[variable]
+
     def subset(self, variable: int, mask: int) -> int:
         """One literal for: the variable takes a value in the mask, which has some of its values."""
         if len(literals := self.one_of(variable, mask)) == 1:
             return literals[0]
         if (variable, mask) not in self._subsets:
-            gate = self._subsets[variable, mask] = self.gate(lambda: ((variable,), Clause((mask,))))
+            gate = self._subsets[variable, mask] = self._gate_on(variable, mask)
             source = self.by_definition(gate)
             for value, literal in self.literals[variable].items():
                 self.add([-literal, gate if mask >> value & 1 else -gate], source)
         return self._subsets[variable, mask]
+
+    def _gate_on(self, variable: int, mask: int) -> int:
+        return self.gate(lambda: ((variable,), Clause((mask,))))
 
     def one_of(self, variable: int, mask: int) -> list[int]:
         literals = self.literals[variable]

@@ -21,11 +21,12 @@ from imp_cli.csp.relations import (
 from imp_cli.model.plain import Clause, Masks, Parity, Scope, Table
 from imp_cli.presolve.disguises import at_most_one, deficits
 from imp_cli.presolve.parts import Part
-from imp_cli.presolve.revision import is_small
+from imp_cli.presolve.revision import is_small, is_staircase
 from imp_cli.presolve.state import Presolved
 from imp_cli.solvers.hard.sat.adders import Adders
 from imp_cli.solvers.hard.sat.cnf import Cnf
 from imp_cli.solvers.hard.sat.gates import Gates
+from imp_cli.solvers.hard.sat.unary import Unary
 
 # Longer parity equations are cut into pieces, joined by auxiliary variables.
 _LONGEST_PARITY = 5
@@ -41,6 +42,8 @@ class Encoding(Cnf):
         super().__init__(presolved)
         self._facts = presolved.facts
         self.adders = Adders(self)
+        self._unary = Unary(self)
+        self._gates = Gates(self, self.adders, self._unary)
         for variable in part.variables:
             self.add_variable(variable, values_in(presolved.masks[variable]))
         for fact in part.constraints:
@@ -53,6 +56,9 @@ class Encoding(Cnf):
         masks = self.presolved.masks_of(scope)
         if isinstance(relation, Parity):
             self._add_parity(fact, scope, relation)
+        elif is_staircase(relation, masks):
+            assert isinstance(relation, Comparison)
+            self._add_comparison(fact, scope, relation, masks)
         elif isinstance(relation, Table) or self._is_tabulated(relation, masks):
             for clause in self.clauses_of(scope, relation):
                 self.add(clause, fact)
@@ -61,9 +67,9 @@ class Encoding(Cnf):
         elif isinstance(relation, Comparison):
             self._add_comparison(fact, scope, relation, masks)
         elif isinstance(relation, Junction):
-            Gates(self, self.adders).add_junction(fact, scope, relation)
+            self._gates.add_junction(fact, scope, relation)
         else:
-            Gates(self, self.adders).add_tree(fact, (scope, relation))
+            self._gates.add_tree(fact, (scope, relation))
 
     def _add_parity(self, fact: Fact, scope: Scope, parity: Parity) -> None:
         facts, marked = self._facts, dict(zip(scope, parity.marked))
@@ -101,6 +107,8 @@ class Encoding(Cnf):
             self._add_at_most_one(literals, fact)
             if is_equation:
                 self.add(literals, fact)
+            return
+        if self._unary.add(scope, comparison, fact):
             return
         clauses, premises = self.adders.clauses(scope, comparison)
         for clause in clauses:

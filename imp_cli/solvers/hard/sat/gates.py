@@ -8,29 +8,42 @@ The rules `replace` and `unfold` restate the constraint on the gates, so its cla
 """
 
 from collections.abc import Callable, Iterator
-from functools import cache
+from functools import cache, partial
 from itertools import combinations
 
 from imp_cli.certificate.claims import statement_of
 from imp_cli.csp.facts import REPLACE, UNFOLD, Fact, Step
 from imp_cli.csp.negation import negated
-from imp_cli.csp.relations import IS_ON, Constraint, Distinct, Gate, Junction, compared, joined
+from imp_cli.csp.relations import (
+    IS_ON,
+    Comparison,
+    Constraint,
+    Distinct,
+    Gate,
+    Junction,
+    compared,
+    joined,
+)
 from imp_cli.limits import Budget
 from imp_cli.model.plain import Clause, Scope
 from imp_cli.presolve.revision import is_small
 from imp_cli.solvers.hard.sat.adders import Adders, decided_prefixes
 from imp_cli.solvers.hard.sat.cnf import Cnf, Source
+from imp_cli.solvers.hard.sat.unary import Unary
 
 # A part with more rows is added up in binary.
 _SMALL_PART = 256
 
 
 class Gates:
-    def __init__(self, cnf: Cnf, adders: Adders) -> None:
+    def __init__(self, cnf: Cnf, adders: Adders, unary: Unary) -> None:
         self._cnf = cnf
         self._adders = adders
+        self._unary = unary
         self._facts = cnf.presolved.facts
         self._domain = cnf.presolved.instance.domain
+        # Disjunctions often have parts in common.
+        self._gate_on_part = cache(partial(self._gate, is_both_ways=False))
 
     def add_junction(self, fact: Fact, scope: Scope, junction: Junction) -> None:
         on_gates, definitions = self._with_gates(scope, junction)
@@ -63,7 +76,7 @@ class Gates:
         cnf, parts, gates = self._cnf, list[Constraint](), list[int]()
         for part in junction.on(scope):
             if not isinstance(part[1], Clause):
-                gates.append(self._gate(part, is_both_ways=False))
+                gates.append(self._gate_on_part(part))
                 part = cnf.as_constraint(gates[-1:])
             parts.append(part)
         return joined(parts, junction.needs_all), lambda: [cnf.definitions[g]() for g in gates]
@@ -80,6 +93,12 @@ class Gates:
             on_gates, reasons = self._with_gates(scope, relation)
             sides = [(clause, False) for clause in self._clauses_of(on_gates)]
             return self._restated_gate(condition, on_gates, reasons, sides)
+        if (
+            isinstance(relation, Comparison)
+            and not is_both_ways
+            and (gate := self._unary.gate(scope, relation))
+        ):
+            return gate
         if isinstance(relation, Distinct):
             sides = [(clause, False) for clause in self._pairs(scope)]
         elif scope and is_small(cnf.masks_of(scope), _SMALL_PART):
