@@ -7,8 +7,8 @@ from imp_cli.errors import UndecidedError
 from imp_cli.limits import Limits
 from imp_cli.solvers import obstacles
 from imp_cli.solvers.hard.context import Context
+from imp_cli.solvers.hard.linear.highs import has_solver
 from imp_cli.solvers.hard.scheduler import Progress
-from imp_cli.solvers.hard.steps.counting import has_solver
 
 
 def missing_solver(context: Context) -> UndecidedError:

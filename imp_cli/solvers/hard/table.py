@@ -12,7 +12,7 @@ from imp_cli.solvers.hard.step import HardStep, Outcome, Turn
 from imp_cli.solvers.hard.steps.aiming import aim_at_terms
 from imp_cli.solvers.hard.steps.cases import by_cases, has_few_cases
 from imp_cli.solvers.hard.steps.congruences import refute_by_congruences
-from imp_cli.solvers.hard.steps.counting import by_counting, has_inequalities, refute_by_counting
+from imp_cli.solvers.hard.steps.counting import by_counting, has_wide_inequalities, refute_by_counting
 from imp_cli.solvers.hard.steps.disequalities import has_disequality, refute_disequality
 from imp_cli.solvers.hard.steps.guessing import by_guessing
 from imp_cli.solvers.hard.steps.multiples import by_multiples
@@ -69,7 +69,7 @@ ON_EXISTENCE = (
     # A tree is quick to evaluate, and its circuit is costly to encode.
     _LOCAL_SEARCH._replace(efforts=[BRIEF], applies=has_trees),
     # Inequalities are costly to encode, and are what counting refutes.
-    _COUNTING._replace(efforts=[BRIEF], applies=has_inequalities),
+    _COUNTING._replace(efforts=[BRIEF], applies=has_wide_inequalities),
     # A short call of the SAT solver goes before the other steps, and a long one after them.
     _SAT._replace(efforts=[BRIEF]),
     HardStep("using tractable subsets", refute_by_subsets),

@@ -60,6 +60,7 @@ class Rows:
     def __init__(self, context: Context) -> None:
         self._context = context
         self._facts = context.facts
+        self._implied: tuple[list[Row], list[Row]] | None = None
 
     def in_atoms(
         self, scope: Sequence[int], shares: Sequence[Mapping[int, Rational]], offset: Rational
@@ -169,9 +170,15 @@ class Rows:
 
     def inequalities(self, budget: Budget) -> tuple[list[Row], list[Row]]:
         """Those that count: cliques and all-different. And those that are mere clauses."""
+        self._implied = self._implied or self._inequalities(budget)
+        return self._implied
+
+    def _inequalities(self, budget: Budget) -> tuple[list[Row], list[Row]]:
+        found, masks = self.conflicts.cliques(budget), self._context.presolved.masks
+        # Each literal takes a look at all values of its variable.
+        budget.spend(sum(masks[x].bit_count() for clique in found for x, _ in clique) // 2)
         cliques = [
-            self._at_most_one(clique, partial(self.conflicts.premises, clique))
-            for clique in self.conflicts.cliques(budget)
+            self._at_most_one(each, partial(self.conflicts.premises, each)) for each in found
         ]
         # A clique of two is a clause.
         clauses = [row for row in cliques if len(row.form) <= 3]

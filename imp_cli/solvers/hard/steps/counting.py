@@ -13,7 +13,6 @@ from fractions import Fraction
 from functools import partial
 
 from imp_cli.algebra.polynomial import Polynomial, add_multiple, constant, scaled
-from imp_cli.child import in_child
 from imp_cli.csp.atoms import common_measure, variable_of
 from imp_cli.csp.facts import COMBINE, SQUEEZE, Step
 from imp_cli.csp.relations import FALSE, NONNEGATIVE, ZERO, compared
@@ -22,24 +21,19 @@ from imp_cli.rationals import Rational, ratio
 from imp_cli.solvers.common.coefficients import Piece
 from imp_cli.solvers.hard.analyses.rows import Row, Rows, Weighted, log_sum
 from imp_cli.solvers.hard.context import Context
-from imp_cli.solvers.hard.simplex import duals
+from imp_cli.solvers.hard.linear.highs import apart, has_solver
+from imp_cli.solvers.hard.linear.program import Program
+from imp_cli.solvers.hard.linear.simplex import duals
+from imp_cli.solvers.hard.sat.unary import FEW_VARIABLES
 from imp_cli.solvers.hard.step import Outcome, Turn
 
 # Multipliers are rounded to each of these in turn, so that a proof has short numbers if it can.
 _DENOMINATORS = (60, 10**4, 10**9)
 
 
-def has_solver() -> bool:
-    """It is loaded here, so that each child process need not."""
-    try:
-        import highspy  # noqa: F401
-    except ImportError:
-        return False
-    return True
-
-
-def has_inequalities(context: Context, goal: Polynomial) -> bool:
-    return any(not row.is_equation for row in context.shared(Rows).stated)
+def has_wide_inequalities(context: Context, goal: Polynomial) -> bool:
+    comparisons = context.shared(Rows).comparisons
+    return any(each.operator != ZERO and each.arity > FEW_VARIABLES for *_, each in comparisons)
 
 
 def by_counting(context: Context, turn: Turn) -> Outcome | None:
@@ -49,7 +43,7 @@ def by_counting(context: Context, turn: Turn) -> Outcome | None:
     if form is None or (system := _system(context, turn.budget)) is None:
         return None
     opposite = scaled(form, -1)
-    proposals = _proposals(system, [form, opposite], turn.budget)
+    proposals = _proposals(context, system, [form, opposite], turn.budget)
     below, above = _exact(form, system, proposals[0]), _exact(opposite, system, proposals[1])
     if below is None or above is None:
         return None
@@ -68,7 +62,7 @@ def by_counting(context: Context, turn: Turn) -> Outcome | None:
 def refute_by_counting(context: Context, turn: Turn) -> None:
     if (system := _system(context, turn.budget)) is None:
         return
-    (proposal,) = _proposals(system, [None], turn.budget)
+    (proposal,) = _proposals(context, system, [None], turn.budget)
     if (proof := _exact(constant(-1), system, proposal)) is not None:
         context.findings.refutation = partial(log_sum, context, ((), FALSE), proof)
 
@@ -85,10 +79,11 @@ def _system(context: Context, budget: Budget) -> list[Row] | None:
 
 
 def _proposals(
-    system: Sequence[Row], objectives: Sequence[Polynomial | None], budget: Budget
+    context: Context, system: Sequence[Row], objectives: Sequence[Polynomial | None], budget: Budget
 ) -> list[list[Fraction] | None]:
-    rows = [(row.form, row.is_equation) for row in system]
-    return in_child(lambda: [duals(rows, each, budget.left // 20) for each in objectives])
+    masks = {x: context.presolved.masks[x] for x in context.part.variables}
+    program = Program(masks, ((row.form, row.is_equation) for row in system))
+    return apart(lambda: [duals(program, each, budget.left // 20) for each in objectives])
 
 
 def _exact(
