@@ -48,6 +48,14 @@ def _holds(scope: Scope, relation: Relation, values: Values) -> bool:
     return relation.holds(tuple([values[x] for x in scope]))
 
 
+def _steps_to_evaluate(relation: Relation) -> int:
+    if isinstance(relation, Comparison):
+        return 1 + len(relation.terms) // 4
+    return 1 + (
+        relation.arity if isinstance(relation, Junction | Written) else relation.arity // 16
+    )
+
+
 class _Meter(ABC):
     """How far the current values are from satisfying one constraint."""
 
@@ -67,8 +75,7 @@ class _Truth(_Meter):
 
     def __init__(self, scope: Scope, relation: Relation, values: Values) -> None:
         self.scope, self._relation, self._values = scope, relation, values
-        if isinstance(relation, Junction | Written):
-            self.steps = 1 + len(scope)
+        self.steps = _steps_to_evaluate(relation)
 
     def cost(self) -> float:
         return 0.0 if _holds(self.scope, self._relation, self._values) else _CLASH
@@ -100,6 +107,8 @@ class _Shortfall(_Meter):
 
     def __init__(self, scope: Scope, comparison: Comparison, masks: Masks, values: Values) -> None:
         self.scope = scope
+        # A move may look through the scope for a partner.
+        self.steps = 1 + len(scope) // 64
         self._is_equation = comparison.operator == ZERO
         self._shares = shares = dict(zip(scope, shares_of(comparison, masks)))
         self._total = separated(comparison).constant + sum(shares[x][values[x]] for x in scope)

@@ -30,3 +30,5 @@ class Findings:
         self.refutation: Callable[[], Fact] | None = None
         # Whether local search has found a solution, and so is worth asking for more.
         self.local_search_works = False
+        # Whether a search in floating point has found no solution. That is only a hint.
+        self.seems_unsatisfiable = False

@@ -1,4 +1,4 @@
-"""Three searches for a first solution. Those by the SAT solver may find a refutation instead."""
+"""Searches for a first solution. Those by the SAT solver may find a refutation instead."""
 
 from contextlib import suppress
 
@@ -9,6 +9,8 @@ from imp_cli.solvers.hard.annealing import annealed
 from imp_cli.solvers.hard.context import Context
 from imp_cli.solvers.hard.search import QUICK, OutOfConflicts
 from imp_cli.solvers.hard.step import Turn
+
+_CLAUSES_TIMES_CONFLICTS = 100_000_000
 
 
 def search_by_sat(context: Context, turn: Turn) -> None:
@@ -26,6 +28,16 @@ def search_by_sat(context: Context, turn: Turn) -> None:
         context.findings.refutation = lambda: search.exclude([()])[0]
     else:
         context.findings.samples.append(found)
+
+
+def search_small_encoding(context: Context, turn: Turn) -> None:
+    """On few clauses a conflict costs little, so a brief effort affords a longer call."""
+    if not context.has_sat:
+        return
+    affordable = _CLAUSES_TIMES_CONFLICTS // (1 + len(context.search.encoding.clauses))
+    conflicts = min(affordable, context.presolved.limits.conflicts // 4)
+    if conflicts > 4 * QUICK:
+        search_by_sat(context, turn._replace(conflicts=conflicts))
 
 
 def search_near_subset(context: Context, turn: Turn) -> None:
@@ -51,3 +63,7 @@ def search_locally(context: Context, turn: Turn) -> None:
 def has_trees(context: Context, goal: Polynomial) -> bool:
     relations = context.facts.relations
     return any(isinstance(relations[fact], Written) for fact in context.part.constraints)
+
+
+def may_have_solutions(context: Context, goal: Polynomial) -> bool:
+    return not context.findings.seems_unsatisfiable

@@ -1,0 +1,123 @@
+"""Branching on linear programs: a first solution, or a refutation with one `combine` for each leaf.
+
+Let S ≥ 0 be a sum of rows that is below 0 throughout a box, and gains at most M for each variable
+that leaves it. If n variables do, then M·n − S > 0. So M·n − M ≥ 0 leaves a residual above −M, and
+the kernel's rounding accepts it. This is the clause against the box, in a scale at which every
+multiplier is whole. The clauses of two halves give that of their union by `cases`.
+"""
+
+from contextlib import suppress
+from functools import partial
+from typing import TYPE_CHECKING
+
+from imp_cli.algebra.polynomial import Polynomial, scaled
+from imp_cli.csp.atoms import count_of, scope_of
+from imp_cli.csp.facts import Fact
+from imp_cli.csp.relations import FALSE, NONNEGATIVE, Distinct, Junction, Written, compared
+from imp_cli.errors import LimitError
+from imp_cli.model.plain import Clause, Scope
+from imp_cli.solvers.hard.analyses.rows import Weighted, log_sum
+from imp_cli.solvers.hard.analyses.system import System, richness
+from imp_cli.solvers.hard.context import Context
+from imp_cli.solvers.hard.linear.highs import apart, has_solver
+from imp_cli.solvers.hard.linear.proofs import ByHalves, ByRows, Dead, needed
+from imp_cli.solvers.hard.sat.unary import FEW_VARIABLES
+from imp_cli.solvers.hard.step import Turn
+from imp_cli.solvers.protocol import Assignment
+
+if TYPE_CHECKING:
+    from imp_cli.solvers.hard.linear.tree import Tree
+
+
+def has_long_costs(context: Context, goal: Polynomial) -> bool:
+    """Whether an inequality weighs most of the variables, with weights that differ."""
+    system = context.shared(System)
+    if system.cost_row is None:
+        return False
+    variables, weights = richness(system.stated[system.cost_row])
+    return weights > 1 and variables > max(FEW_VARIABLES, len(context.part.variables) // 2)
+
+
+def is_program(context: Context, goal: Polynomial) -> bool:
+    """Whether the part has a wide sum, and nothing of which rows say little."""
+    relations = map(context.facts.relations.__getitem__, context.part.constraints)
+    return not any(isinstance(each, Distinct | Junction | Written) for each in relations) and any(
+        len(scope_of(row.form)) > FEW_VARIABLES for row in context.shared(System).stated
+    )
+
+
+class _Branching:
+    """One tree for the part, which grows at each turn."""
+
+    def __init__(self, context: Context) -> None:
+        from imp_cli.solvers.hard.linear.tree import Tree
+
+        self.tree = Tree(context.shared(System).layout())
+
+
+def by_branching(context: Context, turn: Turn) -> None:
+    if not (context.shared(System).stated and has_solver()):
+        return
+    program, branching = context.shared(System).program, context.shared(_Branching)
+
+    def grown() -> "Tree":
+        with suppress(LimitError):
+            branching.tree.grow(program, partial(_broken, context), turn.budget)
+        return branching.tree
+
+    tree = branching.tree = apart(grown)
+    if tree.solution is not None:
+        context.findings.samples.append(tree.solution)
+    elif tree.is_closed:
+        context.findings.refutation = partial(_log, context, tree.dead)
+    else:
+        raise context.presolved.limits.exceeded("search", "branching")
+
+
+def by_integer_solver(context: Context, turn: Turn) -> None:
+    system = context.shared(System)
+    if not (system.stated and has_solver()):
+        return
+    from imp_cli.solvers.hard.linear.integers import proposed_solution
+
+    found = apart(partial(proposed_solution, system.program, system.layout(), turn.budget))
+    if found is None:
+        context.findings.seems_unsatisfiable = True
+    elif _broken(context, found) is None:
+        context.findings.samples.append(found)
+
+
+def _broken(context: Context, values: Assignment) -> tuple[Fact, Scope] | None:
+    masks = context.presolved.masks
+    for fact in context.part.constraints:
+        scope, relation = context.facts.constraint(fact)
+        # A junction or a tree may still have a variable that presolve has fixed.
+        if not relation.holds(tuple([values.get(x, masks[x].bit_length() - 1) for x in scope])):
+            return fact, scope
+    return None
+
+
+def _log(context: Context, dead: list[Dead]) -> Fact:
+    """The fact that the last box is dead."""
+    system, masks = context.shared(System), context.presolved.masks
+    facts: dict[int, Fact] = {}
+    for number in needed(dead):
+        entry = dead[number]
+        scope = tuple(sorted(entry.box))
+        outside = tuple(masks[x] & ~entry.box[x] for x in scope)
+        if isinstance(entry, ByRows):
+            clause = scaled(count_of(scope, outside, -1), entry.gain)
+            claim = compared(clause, NONNEGATIVE, context.domain) if scope else ((), FALSE)
+            weighted: Weighted = [
+                (system.rows[i], multiplier * system.program.rows[i].factor)
+                for i, multiplier in entry.multipliers.items()
+            ]
+            facts[number] = log_sum(context, claim, weighted)
+        else:
+            cited = (
+                [facts[i] for i in entry.halves] if isinstance(entry, ByHalves) else [entry.fact]
+            )
+            facts[number] = context.facts.add(
+                (scope, Clause(outside)), context.by_cases(scope, cited)
+            )
+    return facts[len(dead) - 1]
