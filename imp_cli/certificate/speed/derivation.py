@@ -122,25 +122,27 @@ class QuickDerivation(Derivation):
             return False
 
     def _lists_the_rows_left(self, scope: Scope, table: Table, premises: list[Constraint]) -> bool:
-        """Whether the table has every row of the last premise that a pass with the others leaves.
-
-        Then each case outside the table conflicts with that premise.
-        """
-        *reasons, (own, last) = premises
-        if not isinstance(last, Table | Comparison | Junction):
+        """Whether the table has every row that the premises on the last one's scope allow, after a
+        pass with the others. Then each case outside the table conflicts with one of them."""
+        own = premises[-1][0]
+        relations = [relation for variables, relation in premises if variables == own]
+        if not all(isinstance(each, Table | Comparison | Junction) for each in relations):
             return False
         state = self._tools.own_values(premises)
         self._trial.budget.left = allowance = STEPS_PER_ITEM * (len(table.rows) + len(premises))
         try:
-            self._trial.run(state, reasons)
+            self._trial.run(state, [premise for premise in premises if premise[0] != own])
         except LimitError:
             return False
         values = [values_in(self._tools.values(state, x)) for x in own]
         is_open = [len(each) > 1 for each in values]
-        if tuple(compress(own, is_open)) != scope or prod(map(len, values)) > allowance // 16:
+        work = len(relations) * len(own) * prod(map(len, values))
+        if tuple(compress(own, is_open)) != scope or work > allowance // 4:
             return False
-        rows = product(*values)
-        return not any(last.holds(r) for r in rows if tuple(compress(r, is_open)) not in table.rows)
+        unlisted = (
+            row for row in product(*values) if tuple(compress(row, is_open)) not in table.rows
+        )
+        return not any(all(each.holds(row) for each in relations) for row in unlisted)
 
     def _parts(self, premise: Constraint) -> set[object]:
         """Of an `all`. The steps that take it apart come one after another."""
