@@ -14,6 +14,7 @@ from imp_cli.solvers.hard.steps.branching import (
     by_branching,
     by_integer_solver,
     has_long_costs,
+    is_large_with_long_costs,
     is_program,
 )
 from imp_cli.solvers.hard.steps.cases import by_cases, has_few_cases
@@ -82,6 +83,8 @@ ON_EXISTENCE = (
     ),
     # A tree is quick to evaluate, and its circuit is costly to encode.
     _LOCAL_SEARCH._replace(efforts=[BRIEF], applies=has_trees),
+    # The short fractions of counting are slow to find among many rows.
+    _BRANCHING._replace(applies=is_large_with_long_costs),
     # Wide inequalities are costly to encode, and are what counting refutes.
     _COUNTING._replace(efforts=[BRIEF], applies=has_wide_inequalities),
     # Clauses say little of a sum with many weights, and a linear program says much.

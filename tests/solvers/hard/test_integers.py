@@ -22,6 +22,7 @@ from imp_cli.errors import LimitError
 from imp_cli.limits import Budget
 from imp_cli.questions.lemmas import lemmas_behind
 from imp_cli.solvers.hard import table
+from imp_cli.solvers.hard.analyses import fixing
 from imp_cli.solvers.hard.sat import cadical, encoding, unary
 from imp_cli.solvers.hard.sat.encoding import Encoding
 from imp_cli.solvers.hard.sat.lrat import Lemmas
@@ -108,8 +109,8 @@ def untabulated(monkeypatch):
     monkeypatch.setattr("imp_cli.presolve.formulas.few_rows", lambda *_: None)
 
 
-def program(seed, **options):
-    model = Model(seed, SHAPES[:2] if "products" in options else SHAPES)
+def program(seed, shapes=SHAPES, **options):
+    model = Model(seed, SHAPES[:2] if "products" in options else shapes)
     for signs in (["<="], [">="], ["<=", "="]):
         model.add(model.comparison(signs, **options))
     return model
@@ -135,6 +136,21 @@ def test_branching_decides_what_its_rows_leave_open(only):
             model.add(*(model.comparison(["="], 3) for _ in range(3)))
         model.add(*(model.comparison(["="]) for _ in range(2)))
         assert all(each.rules_of_its_verdict() is not None for each in model.with_costs())
+
+
+@pytest.mark.usefixtures("untabulated")
+@pytest.mark.parametrize("step", [by_branching, by_integer_solver])
+def test_variables_that_the_root_fixes_are_left_out(only, monkeypatch, step):
+    only(step)
+    monkeypatch.setattr(fixing, "_LEAST_ENTRIES", 0)
+    monkeypatch.setattr(fixing, "_MOST_KEPT", 0.95)
+    units = 0
+    for seed in range(8):
+        for model in program(seed, SHAPES[:2]).with_costs():
+            rules = model.rules_of_its_verdict()
+            assert rules is not None or (step is by_integer_solver and not model.solutions)
+            units += rules["part"] if rules else 0
+    assert units or step is by_integer_solver
 
 
 @pytest.mark.usefixtures("untabulated")

@@ -13,11 +13,15 @@ from imp_cli.solvers.hard.linear.highs import Highs
 from imp_cli.solvers.hard.linear.program import Layout, Program
 from imp_cli.solvers.protocol import Assignment
 
+_STEPS_PER_ENTRY = 40
+# What each call of `charge` costs: so many steps, and one for so many entries.
 _STEPS_PER_CHECK, _ENTRIES_PER_STEP = 100, 10
 
 
 def proposed_solution(program: Program, layout: Layout, budget: Budget) -> Assignment | None:
     """None if its search ends without one."""
+    # Its work at the root is hard to interrupt, so that is paid for in advance.
+    budget.spend(_STEPS_PER_ENTRY * program.entries)
     cost = None if layout.cost_row is None else program.rows[layout.cost_row]
     # The cost row is a constraint here, and as the objective it also guides the search.
     highs = Highs(program, cost and cost.opposite())
@@ -27,7 +31,7 @@ def proposed_solution(program: Program, layout: Layout, budget: Budget) -> Assig
     # Its presolve cannot be held to a budget.
     highs.solver.setOptionValue("presolve", "off")
     highs.limit("mip_max_improving_sols", 1)
-    entries, spent = len(program.columns) + sum(len(row.coefficients) for row in program.rows), 0
+    entries, spent = len(program.columns) + program.entries, 0
 
     def charge(event: Any) -> None:
         """HiGHS calls this between pieces of its work, and at the same places in every run."""

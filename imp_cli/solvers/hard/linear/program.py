@@ -1,8 +1,8 @@
 """Rows as a matrix of whole numbers, with a column for each atom or product of atoms.
 
 A *box* leaves each variable some of its values. Every column lies in [0, 1], and at most one of a
-variable's atoms is 1. The kernel bounds a polynomial by just these facts, so what `greatest` finds
-here, the rule `combine` will find too.
+variable's atoms is 1. The kernel bounds a polynomial by just these facts, so a bound that is found
+here is one that the rule `combine` will find too.
 """
 
 from collections.abc import Iterable, Mapping, Sequence
@@ -54,6 +54,7 @@ class Program:
             for x, mask in masks.items()
         }
         self.rows = [self.whole(*each) for each in forms]
+        self.entries = sum(len(row.coefficients) for row in self.rows)
         self._exclusive = [list(own.values()) for own in self.atoms.values() if len(own) > 1]
 
     def _column(self, monomial: Monomial) -> int:
@@ -74,13 +75,29 @@ class Program:
         gains = {
             x: self._best(total, x, self.masks[x]) - self._best(total, x, path[x]) for x in path
         }
-        room = sum(gains.values()) - constant - self.greatest(total)
+        room = sum(gains.values()) - constant - self._greatest(total)
         if room <= 0:
             return None
         for x in reversed(path):
             if gains[x] < room:
                 room -= gains.pop(x)
         return {x: path[x] for x in gains}, max(gains.values(), default=1)
+
+    def forced(self, multipliers: Multipliers) -> dict[int, int]:
+        """The two-valued variables that must take one value, if the sum of rows is to reach 0."""
+        constant, total = self._sum(multipliers)
+        room = constant + self._greatest(total)
+        return {
+            x: value if total[column] > 0 else values_in(self.masks[x])[0]
+            for x, own in self.atoms.items()
+            for value, column in own.items()
+            if len(own) == 1 and 0 <= room < abs(total[column])
+        }
+
+    def polynomial(self, multipliers: Multipliers) -> Polynomial:
+        """Of the sum of rows."""
+        constant, total = self._sum(multipliers)
+        return {m: c for m, c in (((), constant), *zip(self.columns, total)) if c}
 
     def _sum(self, multipliers: Multipliers) -> tuple[int, list[int]]:
         constant, total = 0, [0] * len(self.columns)
@@ -91,7 +108,7 @@ class Program:
                 total[column] += multiplier * coefficient
         return constant, total
 
-    def greatest(self, coefficients: Sequence[int]) -> int:
+    def _greatest(self, coefficients: Sequence[int]) -> int:
         """Of Σ coefficient·column."""
         most = sum([c for c in coefficients if c > 0])
         for columns in self._exclusive:

@@ -15,8 +15,10 @@ from imp_cli.csp.atoms import count_of, scope_of
 from imp_cli.csp.facts import Fact
 from imp_cli.csp.relations import FALSE, NONNEGATIVE, Distinct, Junction, Written, compared
 from imp_cli.errors import LimitError
+from imp_cli.limits import Budget
 from imp_cli.model.plain import Clause, Scope
-from imp_cli.solvers.hard.analyses.rows import Weighted, log_sum
+from imp_cli.solvers.hard.analyses.fixing import Reduced, weighted
+from imp_cli.solvers.hard.analyses.rows import log_sum
 from imp_cli.solvers.hard.analyses.system import System, richness
 from imp_cli.solvers.hard.context import Context
 from imp_cli.solvers.hard.linear.highs import apart, has_solver
@@ -28,6 +30,9 @@ from imp_cli.solvers.protocol import Assignment
 if TYPE_CHECKING:
     from imp_cli.solvers.hard.linear.tree import Tree
 
+# In occurrences of variables.
+_LARGE = 3000
+
 
 def has_long_costs(context: Context, goal: Polynomial) -> bool:
     """Whether an inequality weighs most of the variables, with weights that differ."""
@@ -36,6 +41,10 @@ def has_long_costs(context: Context, goal: Polynomial) -> bool:
         return False
     variables, weights = richness(system.stated[system.cost_row])
     return weights > 1 and variables > max(FEW_VARIABLES, len(context.part.variables) // 2)
+
+
+def is_large_with_long_costs(context: Context, goal: Polynomial) -> bool:
+    return context.size > _LARGE and has_long_costs(context, goal)
 
 
 def is_program(context: Context, goal: Polynomial) -> bool:
@@ -47,29 +56,37 @@ def is_program(context: Context, goal: Polynomial) -> bool:
 
 
 class _Branching:
-    """One tree for the part, which grows at each turn."""
+    """What one turn leaves to the next."""
 
     def __init__(self, context: Context) -> None:
-        from imp_cli.solvers.hard.linear.tree import Tree
+        self._context = context
+        self._reduced: Reduced | None = None
+        self.tree: Tree | None = None
 
-        self.tree = Tree(context.shared(System).layout())
+    def reduced(self, budget: Budget) -> Reduced:
+        self._reduced = self._reduced or Reduced(self._context, budget)
+        return self._reduced
 
 
 def by_branching(context: Context, turn: Turn) -> None:
-    if not (context.shared(System).stated and has_solver()):
+    system, branching = context.shared(System), context.shared(_Branching)
+    if not (system.stated and has_solver()):
         return
-    program, branching = context.shared(System).program, context.shared(_Branching)
+    from imp_cli.solvers.hard.linear.tree import Tree
 
-    def grown() -> "Tree":
+    reduced = branching.reduced(turn.budget)
+
+    def grown() -> Tree:
+        tree = branching.tree or Tree(system.layout())
         with suppress(LimitError):
-            branching.tree.grow(program, partial(_broken, context), turn.budget)
-        return branching.tree
+            tree.grow(reduced.program, partial(_broken, context, reduced), turn.budget)
+        return tree
 
     tree = branching.tree = apart(grown)
     if tree.solution is not None:
-        context.findings.samples.append(tree.solution)
+        context.findings.samples.append({**tree.solution, **reduced.fixed})
     elif tree.is_closed:
-        context.findings.refutation = partial(_log, context, tree.dead)
+        context.findings.refutation = partial(_log, context, reduced, tree.dead)
     else:
         raise context.presolved.limits.exceeded("search", "branching")
 
@@ -80,44 +97,39 @@ def by_integer_solver(context: Context, turn: Turn) -> None:
         return
     from imp_cli.solvers.hard.linear.integers import proposed_solution
 
-    found = apart(partial(proposed_solution, system.program, system.layout(), turn.budget))
+    reduced = context.shared(_Branching).reduced(turn.budget)
+    found = apart(partial(proposed_solution, reduced.program, system.layout(), turn.budget))
     if found is None:
         context.findings.seems_unsatisfiable = True
-    elif _broken(context, found) is None:
-        context.findings.samples.append(found)
+    elif _broken(context, reduced, found) is None:
+        context.findings.samples.append({**found, **reduced.fixed})
 
 
-def _broken(context: Context, values: Assignment) -> tuple[Fact, Scope] | None:
-    masks = context.presolved.masks
+def _broken(context: Context, reduced: Reduced, chosen: Assignment) -> tuple[Fact, Scope] | None:
+    values = {**chosen, **reduced.fixed}
     for fact in context.part.constraints:
         scope, relation = context.facts.constraint(fact)
-        # A junction or a tree may still have a variable that presolve has fixed.
-        if not relation.holds(tuple([values.get(x, masks[x].bit_length() - 1) for x in scope])):
+        if not relation.holds(tuple([values[x] for x in scope])):
             return fact, scope
     return None
 
 
-def _log(context: Context, dead: list[Dead]) -> Fact:
+def _log(context: Context, reduced: Reduced, dead: list[Dead]) -> Fact:
     """The fact that the last box is dead."""
-    system, masks = context.shared(System), context.presolved.masks
     facts: dict[int, Fact] = {}
-    for number in needed(dead):
-        entry = dead[number]
+    for place in needed(dead):
+        entry = dead[place]
         scope = tuple(sorted(entry.box))
-        outside = tuple(masks[x] & ~entry.box[x] for x in scope)
+        outside = tuple(context.presolved.masks[x] & ~entry.box[x] for x in scope)
         if isinstance(entry, ByRows):
             clause = scaled(count_of(scope, outside, -1), entry.gain)
             claim = compared(clause, NONNEGATIVE, context.domain) if scope else ((), FALSE)
-            weighted: Weighted = [
-                (system.rows[i], multiplier * system.program.rows[i].factor)
-                for i, multiplier in entry.multipliers.items()
-            ]
-            facts[number] = log_sum(context, claim, weighted)
+            rows = weighted(reduced.rows, reduced.program, entry.multipliers)
+            facts[place] = log_sum(context, claim, rows)
+            continue
+        if isinstance(entry, ByHalves):
+            cited = [facts[half] for half in entry.halves]
         else:
-            cited = (
-                [facts[i] for i in entry.halves] if isinstance(entry, ByHalves) else [entry.fact]
-            )
-            facts[number] = context.facts.add(
-                (scope, Clause(outside)), context.by_cases(scope, cited)
-            )
+            cited = [*reduced.reasons(context.facts.scopes[entry.fact]), entry.fact]
+        facts[place] = context.facts.add((scope, Clause(outside)), context.by_cases(scope, cited))
     return facts[len(dead) - 1]
