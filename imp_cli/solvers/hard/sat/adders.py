@@ -234,8 +234,13 @@ def most_gates(shares: Sequence[Mapping[int, Rational]]) -> int:
     Each has its bits, and each literal that these put in a column causes at most one adder.
     """
     scale = lcm(*{value.denominator for share in shares for value in share.values()})
-    spreads = (int(scale * (max(share.values()) - min(share.values()))) for share in shares)
-    return sum(3 * spread.bit_length() ** 2 for spread in spreads)
+    total = 0
+    for share in shares:
+        least = min(share.values())
+        unit = common_measure(value - least for value in share.values())
+        bits = int((max(share.values()) - least) // unit).bit_length()
+        total += bits * (1 + 2 * int(unit * scale).bit_length())
+    return total
 
 
 def decided_prefixes(circuit: Circuit, operator: str) -> Iterator[tuple[list[int], bool]]:

@@ -54,6 +54,9 @@ class Stated(NamedTuple):
         return [-self.gate] if self.gate else []
 
 
+_Method = Callable[[Scope, Comparison, Stated], None]
+
+
 class Unary:
     def __init__(self, cnf: Cnf) -> None:
         self._cnf, self._facts = cnf, cnf.presolved.facts
@@ -83,7 +86,7 @@ class Unary:
 
     def _method_for(
         self, scope: Scope, comparison: Comparison, is_conditional: bool
-    ) -> Callable[[Scope, Comparison, Stated], None] | None:
+    ) -> _Method | None:
         has_gates = max(scope, default=0) >= len(self._cnf.presolved.masks)
         if comparison.modulus or separated(comparison).products or has_gates:
             return None
@@ -95,15 +98,18 @@ class Unary:
             add, count = self._add_bounds, _clauses_for_bounds(terms)
         elif len(sizes) <= FEW_VARIABLES:
             add, count = self._add_unequal_values, prod(sizes[:-1])
-        elif len(sizes) == 4 and not is_conditional and prod(sizes[2:]) <= _MOST_CLAUSES:
-            # The pairs' own clauses are shared, and so not counted.
-            add, count = self._add_unequal_pairs, sum(sizes[2:])
+        elif len(sizes) == 4 and not is_conditional:
+            add, count = self._add_unequal_pairs, prod(sizes[2:])
         else:
             return None
-        if count > min(_MOST_CLAUSES, self._clauses_left):
-            return None
-        self._clauses_left -= count
-        return add
+        return (
+            partial(self._counted, add) if count <= min(_MOST_CLAUSES, self._clauses_left) else None
+        )
+
+    def _counted(self, add: _Method, scope: Scope, comparison: Comparison, stated: Stated) -> None:
+        before = len(self._cnf.clauses)
+        add(scope, comparison, stated)
+        self._clauses_left -= len(self._cnf.clauses) - before
 
     def _terms(self, scope: Scope, comparison: Comparison, sign: int) -> Terms:
         factor = ratio(sign, granularity(dict(comparison.terms), self._domain))
