@@ -31,10 +31,15 @@ _CLASH = 8.0
 Values = dict[int, int]
 
 
+def suits_annealing(context: Context) -> bool:
+    relations = map(context.facts.relations.__getitem__, context.part.constraints)
+    return any(isinstance(each, Comparison | Distinct | Written) for each in relations)
+
+
 def annealed(context: Context, budget: Budget) -> Values | None:
-    constraints = [context.facts.constraint(fact) for fact in context.part.constraints]
-    if not any(isinstance(each, Comparison | Distinct | Written) for _, each in constraints):
+    if not suits_annealing(context):
         return None
+    constraints = [context.facts.constraint(fact) for fact in context.part.constraints]
     values = {x: context.random.choice(context.values_of(x)) for x in context.part.variables}
     try:
         walk = _Walk(context, values, [_meter(context, *each, values) for each in constraints])

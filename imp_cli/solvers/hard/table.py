@@ -98,7 +98,7 @@ ON_EXISTENCE = (
     HardStep("searching from a tractable subset's solution", search_near_subset),
     _LOCAL_SEARCH,
     _SAT,
-    HardStep("searching for a solution", search_small_encoding, [BRIEF], applies=is_program),
+    HardStep("searching for a solution", search_small_encoding, [BRIEF]),
     _BRANCHING,
     _INTEGERS,
 )

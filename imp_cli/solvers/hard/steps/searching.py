@@ -5,7 +5,7 @@ from contextlib import suppress
 from imp_cli.algebra.polynomial import Polynomial
 from imp_cli.csp.relations import Written
 from imp_cli.solvers.hard.analyses.subsets import EQUATIONAL, Subsets
-from imp_cli.solvers.hard.annealing import annealed
+from imp_cli.solvers.hard.annealing import annealed, suits_annealing
 from imp_cli.solvers.hard.context import Context
 from imp_cli.solvers.hard.search import QUICK, OutOfConflicts
 from imp_cli.solvers.hard.step import Turn
@@ -31,12 +31,15 @@ def search_by_sat(context: Context, turn: Turn) -> None:
 
 
 def search_small_encoding(context: Context, turn: Turn) -> None:
-    """On few clauses a conflict costs little, so a brief effort affords a longer call."""
-    if not context.has_sat:
+    """On few clauses a conflict costs little, so a brief effort affords a longer call.
+
+    It matters only where a long local search would else come between this and the next call.
+    """
+    if not (context.has_sat and suits_annealing(context)):
         return
     affordable = _CLAUSES_TIMES_CONFLICTS // (1 + len(context.search.encoding.clauses))
     conflicts = min(affordable, context.presolved.limits.conflicts // 4)
-    if conflicts > 4 * QUICK:
+    if conflicts > 2 * QUICK:
         search_by_sat(context, turn._replace(conflicts=conflicts))
 
 
