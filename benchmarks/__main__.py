@@ -12,6 +12,7 @@ from benchmarks import (
     bounds,
     claims,
     hard_parts,
+    integers,
     larger_domains,
     peers,
     plot,
@@ -32,6 +33,7 @@ _SECTIONS: dict[str, Callable[[int], None]] = {
     "bases": questions.bases,
     "hard": hard_parts.against_cp_sat,
     "sat": hard_parts.against_cadical,
+    "integers": integers.against_cp_sat,
     "claims": claims.against_cp_sat,
     "bounds": bounds.sdplib,
 }

@@ -7,7 +7,7 @@ from benchmarks.files import SHARED, write
 from benchmarks.hard_workloads import HARD, cnf, random_3_sat
 from benchmarks.report import row, table, times
 from benchmarks.rivals import cp_sat
-from benchmarks.timing import IMP, best, checked
+from benchmarks.timing import IMP, best, checked, failing_share
 
 _PLAIN_CADICAL = """
 import sys
@@ -34,7 +34,8 @@ def _as_file(instance: str | Path) -> Path:
 
 
 def against_cp_sat(repeats: int) -> None:
-    table("Hard parts, s", "workload", "member", "CP-SAT", "CP-SAT / imp", "non-member", "CP-SAT")
+    members = "member", "in failing steps", "CP-SAT", "CP-SAT / imp"
+    table("Hard parts, s", "workload", *members, "non-member", "in failing steps", "CP-SAT")
     for name, build in HARD.items():
         load = build()
         if isinstance(load.instance, Path) and not load.instance.exists():
@@ -42,11 +43,17 @@ def against_cp_sat(repeats: int) -> None:
             continue
         files = _as_file(load.instance), write("f.txt", load.member)
         ours, theirs = checked(*files, repeats)[0].seconds, cp_sat(*files, "member")
-        cells: list[object] = [f"{ours:.2f}", theirs, theirs.over(ours), "–", "–"]
+        cells: list[object] = [
+            f"{ours:.2f}",
+            failing_share(*files),
+            theirs,
+            theirs.over(ours),
+            *"–––",
+        ]
         if load.non_member:
             files = _as_file(load.near or load.instance), write("f.txt", load.non_member)
             witness = checked(*files, repeats, "non-member")[0].seconds
-            cells[3:] = f"{witness:.2f}", cp_sat(*files, "non-member")
+            cells[4:] = f"{witness:.2f}", failing_share(*files), cp_sat(*files, "non-member")
         row(name, *cells)
 
 

@@ -61,3 +61,11 @@ def checked(
     certificate = OUT / "certificate.yaml"
     check = best([IMP, "check", instance, question, "--expect", verdict], repeats, 0, certificate)
     return check, best([IMP, "verify", instance, certificate, question], 1)
+
+
+def failing_share(instance: Path, question: Path) -> str:
+    """The share of `imp check`'s time that goes to steps that fail, as a cell of a table."""
+    report = OUT / "steps.json"
+    run([sys.executable, "-m", "benchmarks.step_times", report, "check", instance, question])
+    total, turns = json.loads(report.read_text())
+    return f"{sum(seconds for _, seconds, has_failed in turns if has_failed) / total:.0%}"

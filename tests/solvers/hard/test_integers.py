@@ -4,6 +4,7 @@ The instances are written and solved here. Every certificate passes the verifier
 """
 
 import operator
+import sys
 from collections import Counter
 from contextlib import suppress
 from fractions import Fraction
@@ -14,6 +15,7 @@ from types import SimpleNamespace
 
 import pytest
 
+from benchmarks.integer_workloads import INTEGERS
 from imp_cli import UndecidedError
 from imp_cli.certificate.derivation import Derivation
 from imp_cli.certificate.passes import Passes
@@ -252,3 +254,19 @@ def test_a_ruler_is_decided_through_its_shared_distances(only, length):
     rulers = combinations(model.domain, 5)
     model.solutions = [p for p in rulers if len({p[j] - p[i] for i, j in pairs}) == len(pairs)]
     assert model.rules_of_its_verdict()["replace"] or model.solutions
+
+
+@pytest.mark.parametrize("name", ["knapsacks-30x5", "spin-glass-6x6", "ft06-switches"])
+def test_a_workload_at_its_optimum_and_just_below(imp, file, name):
+    within, optimum = INTEGERS[name]
+    for bound, verdict in ((optimum, "non-member"), (optimum - 1, "member")):
+        text = within(bound)
+        path = file("i.opb" if text.startswith("*") else "i.json", text)
+        done = imp("check", path, "-e", "1")
+        assert done.out.startswith(f"verdict: {verdict}\n")
+        assert imp("verify", path, file("certificate.yaml", done.out)).status == 0
+
+
+def test_without_highs_the_sat_solver_still_decides_a_small_program(monkeypatch):
+    monkeypatch.setitem(sys.modules, "highspy", None)
+    assert all(model.rules_of_its_verdict() is not None for model in program(0).with_costs())
