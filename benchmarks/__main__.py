@@ -12,6 +12,7 @@ from benchmarks import (
     bounds,
     claims,
     hard_parts,
+    integers,
     larger_domains,
     peers,
     plot,
@@ -34,6 +35,7 @@ _SECTIONS: dict[str, Callable[[int], None]] = {
     "hard": hard_parts.against_cp_sat,
     "circuits": circuits.against_cp_sat,
     "sat": hard_parts.against_cadical,
+    "integers": integers.against_cp_sat,
     "claims": claims.against_cp_sat,
     "bounds": bounds.sdplib,
 }
