@@ -15,6 +15,7 @@ from math import exp
 from imp_cli.csp.relations import NONZERO, ZERO, Comparison, Distinct, Junction, Relation, Written
 from imp_cli.limits import Budget
 from imp_cli.model.plain import Masks, Scope
+from imp_cli.model.tree import Condition, nodes_in
 from imp_cli.presolve.bounds import separated, shares_of
 from imp_cli.solvers.hard.context import Context
 
@@ -56,9 +57,10 @@ def _holds(scope: Scope, relation: Relation, values: Values) -> bool:
 def _steps_to_evaluate(relation: Relation) -> int:
     if isinstance(relation, Comparison):
         return 1 + len(relation.terms) // 4
-    return 1 + (
-        relation.arity if isinstance(relation, Junction | Written) else relation.arity // 16
-    )
+    if isinstance(relation, Written) and isinstance(relation.tree, Condition):
+        return 1 + max(relation.arity, len(nodes_in(relation.tree)) // 2)
+    is_nested = isinstance(relation, Junction | Written)
+    return 1 + (relation.arity if is_nested else relation.arity // 16)
 
 
 class _Meter(ABC):

@@ -31,7 +31,7 @@ Claim = tuple[int, ...]
 QUICK = 3000
 # What a budget is charged for one conflict.
 STEPS_PER_CONFLICT = 20
-_PROPAGATION_STEPS = 20_000
+_PROPAGATION_STEPS, _PROPAGATION_IN_ALL = 20_000, 100_000
 
 
 class OutOfConflicts(LimitError):
@@ -126,11 +126,12 @@ class Search:
 
     def exclude(self, cubes: Sequence[Cube]) -> list[Fact]:
         """For each cube that is known to be in no solution, a fact that rules it out."""
-        waiting = [
-            c
-            for c in (*cubes, *self._expected)
-            if not self.refutes_by_propagation(c, _PROPAGATION_STEPS)
-        ]
+        # Past so much work, one run of the solver is quicker for all the rest.
+        end, waiting = self.propagator.work + _PROPAGATION_IN_ALL, []
+        for cube in (*cubes, *self._expected):
+            steps = min(_PROPAGATION_STEPS, end - self.propagator.work)
+            if not self.refutes_by_propagation(cube, steps):
+                waiting.append(cube)
         # Finding a proof again, without what the first solver had learnt, may take longer.
         found = self.find_any(waiting, max(self._presolved.limits.conflicts, 50 * QUICK))
         assert found is None
