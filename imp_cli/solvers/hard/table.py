@@ -53,6 +53,7 @@ def _by_guessing(context: Context, turn: Turn) -> Outcome | None:
 _CASES = HardStep(
     "refuting the nonzero cases", by_cases, EFFORTS, is_retried=True, proves_guesses=True
 )
+_ROOTS = HardStep("factoring a square of a sum", by_roots, applies=has_all_pairs, is_retried=True)
 
 # To show that a polynomial is zero on the part, or to find a solution at which it is not.
 ON_GOALS = (
@@ -60,7 +61,8 @@ ON_GOALS = (
     # A goal with few cases is quickest to settle by trying them.
     _CASES._replace(applies=has_few_cases),
     HardStep("splitting on selectors", by_selectors, applies=has_selector, is_retried=True),
-    HardStep("factoring a square of a sum", by_roots, applies=has_all_pairs, is_retried=True),
+    # Rewriting is slow to fail on the square of a circuit's word.
+    _ROOTS._replace(applies=lambda *at: has_all_pairs(*at) and is_about_a_circuit(*at)),
     HardStep(
         "rewriting by whole adders", by_whole_adders, applies=is_about_a_circuit, is_retried=True
     ),
@@ -68,6 +70,7 @@ ON_GOALS = (
     HardStep("combining multiples of equations", by_multiples, proves_guesses=True),
     HardStep("using tractable subsets", by_subsets, proves_guesses=True),
     HardStep("linear programming", by_counting, proves_guesses=True, overhead=50_000),
+    _ROOTS,
     HardStep("aiming samples at single terms", aim_at_terms),
     HardStep("guessing relations from samples", _by_guessing, is_retried=True),
     _CASES,

@@ -15,7 +15,6 @@ from imp_cli.algebra.polynomial import Polynomial, scaled, variables_of
 from imp_cli.csp.atoms import common_measure
 from imp_cli.rationals import ratio
 from imp_cli.solvers.common.coefficients import Piece
-from imp_cli.solvers.hard.analyses.definitions import Definitions
 from imp_cli.solvers.hard.circuits.adder_proof import equation_of
 from imp_cli.solvers.hard.circuits.cuts import suspected_adders
 from imp_cli.solvers.hard.circuits.netlist import Netlist, nonzero_runs
@@ -30,12 +29,15 @@ from imp_cli.solvers.hard.steps.rewriting import rewritten
 
 # What the SAT solver's proof of an adder is charged.
 _STEPS_PER_GATE = 8
+_WIDEST_GATE = 8
 
 
 def is_about_a_circuit(context: Context, goal: Polynomial) -> bool:
-    return context.is_boolean and any(
-        x in context.shared(Definitions).found for x in variables_of(goal)
-    )
+    """Whether the goal has a gate's output. A wide equation defines a variable, but is no gate."""
+    if not context.is_boolean:
+        return False
+    gates = context.shared(Netlist).operands
+    return any(x in gates and len(gates[x]) <= _WIDEST_GATE for x in variables_of(goal))
 
 
 def by_whole_adders(context: Context, turn: Turn) -> Outcome | None:
