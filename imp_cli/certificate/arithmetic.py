@@ -7,15 +7,13 @@ is 0 everywhere just if it has no term, and its terms bound it.
 
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
-from itertools import combinations
 from math import prod
-from operator import mul
 
 from imp_cli.algebra.meter import Meter
 from imp_cli.algebra.polynomial import (
     Monomial,
     Polynomial,
-    add_term,
+    add_product,
     constant,
     degree,
     size_of,
@@ -74,33 +72,32 @@ class Arithmetic:
     def subtract_squares(
         self, total: Polynomial, squares: Sequence[tuple[Rational, Polynomial]]
     ) -> None:
-        self._meter.add_multiple(total, self.sum_of(squares), -1)
-
-    def sum_of(self, squares: Sequence[tuple[Rational, Polynomial]]) -> Polynomial:
-        """Σ weight·root². Squares of one weight are added up at once, as a Gram matrix."""
+        """Σ weight·root². Squares of one weight are added up first, which keeps numbers whole."""
         by_weight: dict[Rational, list[Polynomial]] = {}
         for weight, root in squares:
             by_weight.setdefault(weight, []).append(root)
-        total: Polynomial = {}
         for weight, roots in by_weight.items():
-            # A monomial's column has its coefficient in each root, up to the last that has it.
-            ends = {m: i for i, root in enumerate(roots, 1) for m in root}
-            self._pay_for_squares(roots, len(ends))
-            columns = [(m, [root.get(m, 0) for root in roots[:end]]) for m, end in ends.items()]
-            gram: Polynomial = {}
-            for monomial, column in columns:
-                add_term(gram, tuple(sorted(2 * monomial)), sum(map(mul, column, column)))
-            for (one, left), (other, right) in combinations(columns, 2):
-                add_term(gram, tuple(sorted(one + other)), 2 * sum(map(mul, left, right)))
-            self._meter.add_multiple(total, gram, weight)
-        return total
+            self._pay_for_squares(roots)
+            self._subtract_multiple(total, self._gram(roots), weight)
 
-    def _pay_for_squares(self, roots: list[Polynomial], monomials: int) -> None:
-        """Each pair of monomials takes a product of them, and one of numbers for each root."""
+    def _gram(self, roots: list[Polynomial]) -> Polynomial:
+        """Σ root²."""
+        gram: Polynomial = {}
+        for root in roots:
+            add_product(gram, root, root)
+        return gram
+
+    def _subtract_multiple(self, total: Polynomial, addend: Polynomial, weight: Rational) -> None:
+        self._meter.add_multiple(total, addend, -weight)
+
+    def _pay_for_squares(self, roots: list[Polynomial]) -> None:
+        """Two terms of a root take a product of numbers, and two monomials that meet one more."""
         length = self._meter.common_length(roots)
-        for_numbers = len(roots) * (1 + 64 * steps_for(length, length))
+        products = sum(len(root) ** 2 for root in roots)
+        meetings = min(products, len(set().union(*roots)) ** 2)
+        for_numbers = 1 + 64 * steps_for(length, length)
         for_monomials = 8 * (1 + max(map(degree, roots)) // 2)
-        self._budget.spend(monomials**2 * (for_numbers + for_monomials) // 64)
+        self._budget.spend((products * for_numbers + meetings * for_monomials) // 64)
 
     def is_multiple(self, polynomial: Polynomial, modulus: int) -> bool:
         return not any(c % modulus if modulus else c for c in self.in_atoms(polynomial).values())

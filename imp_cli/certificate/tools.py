@@ -20,6 +20,7 @@ class Tools:
         # A pass judges a formula with more rows than this by bounds, and notes that it did.
         self.most_rows = SMALL_TABLE
         self.was_rough = False
+        self.kind_of_arithmetic = Arithmetic
         self._passes = passes
         self._everything = model.full_mask
 
@@ -47,4 +48,6 @@ class Tools:
     def arithmetic(self, state: State | None = None) -> Arithmetic:
         """On the values that a state leaves, or else on each variable's own."""
         narrowed, own = state or {}, self.model.mask_of
-        return Arithmetic(lambda x: narrowed.get(x) or own(x), self.domain, self.budget)
+        return self.kind_of_arithmetic(
+            lambda x: narrowed.get(x) or own(x), self.domain, self.budget
+        )

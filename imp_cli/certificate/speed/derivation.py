@@ -6,6 +6,7 @@ from imp_cli.algebra.polynomial import Polynomial
 from imp_cli.certificate.claims import in_any_order, vanishing_polynomial
 from imp_cli.certificate.derivation import Derivation
 from imp_cli.certificate.effort import STEPS_PER_ITEM
+from imp_cli.certificate.speed.arithmetic import QuickArithmetic
 from imp_cli.certificate.speed.passes import Narrowings, RememberedPasses
 from imp_cli.certificate.speed.patterns import roots_of, without_names
 from imp_cli.certificate.speed.rows import TableValues
@@ -41,6 +42,7 @@ class QuickDerivation(Derivation):
         super().__init__(
             instance, forms, limits, RememberedPasses(domain, budget, memory.narrowings)
         )
+        self._tools.kind_of_arithmetic = QuickArithmetic
         self._memory = memory
         self._last_table: TableValues | None = None
         # A shortcut that fails must not use up the work that the rule may need.

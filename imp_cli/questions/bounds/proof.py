@@ -40,7 +40,7 @@ def proved_bound(relaxation: Relaxation, f: Polynomial, proposal: "Proposal | No
     arithmetic = Arithmetic(presolved.masks.__getitem__, domain, Budget.unlimited())
     weight, roots, weighted = proposal or (1, [], [])
     squares, left = [(weight, root) for root in roots], dict(f)
-    add_multiple(left, arithmetic.sum_of(squares), -1)
+    arithmetic.subtract_squares(left, squares)
     for factor, inequality in weighted:
         add_multiple(left, inequality.polynomial, -factor)
     inequalities, on_domain = _by_fact(weighted)
