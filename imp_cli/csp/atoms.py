@@ -97,12 +97,14 @@ def without_atoms(
     """The same function of the variables, with each atom as its Lagrange polynomial."""
     total: Polynomial = {}
     for monomial, coefficient in polynomial.items():
-        term: Polynomial = {tuple(f for f in monomial if f >= 0): coefficient}
+        term: Polynomial = {tuple(f for f in monomial if f >= 0): 1}
+        # Dividing only once keeps the products in whole numbers.
+        divisor: Rational = 1
         for x, value in ((variable_of(f), value_of(f)) for f in monomial if f < 0):
             term = term if mask_of(x) >> value & 1 else {}
             for other in values_in(mask_of(x) & ~(1 << value)):
-                gap = domain[value] - domain[other]
+                divisor *= domain[value] - domain[other]
                 budget.spend(len(term))
-                term = multiply(term, linear(x, ratio(1, gap), ratio(-domain[other], gap)))
-        add_multiple(total, term)
+                term = multiply(term, linear(x, 1, -domain[other]))
+        add_multiple(total, term, ratio(coefficient, divisor))
     return total
