@@ -2,7 +2,8 @@
 
 A claim is implied if each of its parts is. Take a solution at which a part fails. It would satisfy
 the part's denial too, or make the proof's polynomial nonzero; a member's certificate rules out
-either. A certificate with a core is about just those constraints, and more have no more solutions.
+either. A bound may rest on such a claim. A certificate with a core is about just those
+constraints, and more have no more solutions.
 
 The instances for these are made here, from the trees. Lowering only adds their forms.
 """
@@ -28,6 +29,7 @@ from imp_cli.errors import InvalidCertificateError
 from imp_cli.limits import Budget, Limits
 from imp_cli.model.evaluation import Evaluator
 from imp_cli.model.instance import Model
+from imp_cli.model.tree import Compare, Number
 
 if TYPE_CHECKING:
     from imp_cli.model.claims import Part
@@ -58,6 +60,8 @@ class AnswerVerifier:
         """Raise InvalidCertificateError at the first step that fails."""
         if answer.core is not None:
             self._check_on_core(answer, answer.core)
+        elif isinstance(answer, Certificate) and answer.by_claim is not None:
+            self._check_bound_by_claim(answer, answer.by_claim)
         elif isinstance(answer, Certificate):
             self._members.verify(answer)
         elif answer.verdict == IMPLIED:
@@ -78,6 +82,32 @@ class AnswerVerifier:
             answer = answer._replace(has_revised_forms=True)
         on_core = AnswerVerifier(instance, self._limits, self._lowering, self._kind)
         on_core.verify(answer._replace(core=None))
+
+    def _check_bound_by_claim(self, answer: Certificate, proof: ClaimCertificate) -> None:
+        """The claim must compare the objective with the bound, and be implied."""
+        from imp_cli.certificate.trees.questions import bounded_term, require_expansion
+
+        bound, scope = answer.bound, proof.claim.scope
+        assert bound is not None
+        term = bounded_term(proof.claim, bound, self._limits)
+        require(
+            bound.optimal == (answer.value == bound.bound), "`optimal` is not as the witness shows"
+        )
+        if bound.relaxation is not None:
+            require_expansion(scope, term, answer.polynomial, self._limits)
+            is_attained = answer.value == bound.relaxation
+            relaxed = bound._replace(bound=bound.relaxation, optimal=is_attained)
+            self._members.verify(answer._replace(bound=relaxed))
+        elif answer.witness is not None or answer.value is not None:
+            self._members.check_solution(witness := answer.witness or ())
+            budget = Budget(self._limits, "search", "evaluating the objective")
+            point = [self._instance.domain[witness[x]] for x in scope]
+            is_its_value = Compare(term, "=", Number(answer.value or 0))
+            holds = answer.value is not None and Evaluator(self._limits, budget).holds(
+                is_its_value, point
+            )
+            require(holds, "the objective has another value at the witness")
+        self._check_parts(proof)
 
     def _check_counterexample(self, answer: ClaimCertificate) -> None:
         require(answer.witness is not None, "a claim that is not implied needs a witness")

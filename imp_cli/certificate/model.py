@@ -55,13 +55,15 @@ class Term(NamedTuple):
 
 
 class Bound(NamedTuple):
-    """The last lemma proves `relaxation`, and `bound` is that rounded to a value that f may
-    take."""
+    """The last lemma proves `relaxation`. `bound` is that rounded to a value that f may take, or
+    what a claim says. An objective that is no polynomial has only the claim."""
 
     sense: str
-    relaxation: Rational
+    relaxation: Rational | None
     bound: Rational
     optimal: bool
+    # Only information: whether the relaxation was solved to its tolerance.
+    converged: bool | None = None
 
 
 class Core(NamedTuple):
@@ -90,10 +92,16 @@ class Certificate(NamedTuple):
     # Whether it cites forms that formats 1 and 2 do not have.
     has_revised_forms: bool = False
     core: Core | None = None
+    # The proof of a bound that goes beyond its relaxation.
+    by_claim: "ClaimCertificate | None" = None
 
     @property
-    def question(self) -> Polynomial:
-        return self.polynomial
+    def has_polynomial(self) -> bool:
+        return self.bound is None or self.bound.relaxation is not None
+
+    @property
+    def question(self) -> "Question":
+        return self.by_claim.claim if self.by_claim and not self.has_polynomial else self.polynomial
 
     def meets(self, claim: Rational) -> bool | None:
         """Whether a bound's f stays on its side of a number, or None where that is open."""
@@ -108,7 +116,10 @@ class Certificate(NamedTuple):
     def format(self) -> str:
         """The earliest format that can say it."""
         has_new_rule = any(step.rule in (REPLACE, UNFOLD) for *_, step in self.lemmas)
-        if self.has_revised_forms or self.core or has_new_rule:
+        has_new_key = (
+            self.core or self.by_claim or (self.bound and self.bound.converged is not None)
+        )
+        if self.has_revised_forms or has_new_key or has_new_rule:
             return THIRD_FORMAT
         is_first = (
             _FIRST_SOLVERS.issuperset(self.solvers)

@@ -70,6 +70,7 @@ class Verifier:
             signed = scaled(excess, 1 if bound.sense == MIN else -1)
             return compared(signed, NONNEGATIVE, self._instance.domain)
 
+        assert bound.relaxation is not None
         if certificate.witness is not None or certificate.value is not None:
             self._check_witness(certificate)
         is_attained = certificate.value == bound.bound

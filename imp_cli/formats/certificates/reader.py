@@ -49,6 +49,9 @@ _REQUIRED = ("verdict", "format", "polynomial", "solvers", "order", "basis")
 _OF_IDENTITIES = ("terms", "remainder")
 _OPTIONAL = ("witness", "value", "lemmas", "degree")
 _OF_BOUNDS = ("sense", "relaxation", "bound", "optimal")
+_OF_BOUNDS_BY_CLAIMS = ("claim", "proofs")
+# A bound on an objective that is no polynomial has none of these.
+_OF_RELAXATIONS = ("polynomial", "basis", "relaxation", "lemmas", "degree")
 _OF_CLAIMS = ("verdict", "format", "claim", "solvers", "order")
 _OF_CORES = ("core", "minimal")
 
@@ -75,6 +78,18 @@ def _fields(
         if key not in fields:
             raise root.error(f"the {what} lacks the key `{key}`")
     return fields
+
+
+def _keys_of_bound(root: Node) -> tuple[tuple[str, ...], tuple[str, ...]]:
+    """The required ones, and the others."""
+    required, others = _REQUIRED + _OF_BOUNDS, (*_OPTIONAL, "converged")
+    if root.field("claim") is None:
+        return required, others
+    absent = _OF_RELAXATIONS if root.field("polynomial") is None else ()
+    return (
+        tuple(key for key in required + _OF_BOUNDS_BY_CLAIMS if key not in absent),
+        tuple(key for key in (*others, "whole") if key not in absent),
+    )
 
 
 def _truth(node: Node, what: str) -> bool:
@@ -106,19 +121,25 @@ class _Reader:
 
     def _of_polynomial(self, root: Node, verdict: str) -> Certificate:
         is_bound, proofs = verdict == BOUND, self._proofs
-        required = _REQUIRED + _OF_BOUNDS * is_bound
-        others = _OPTIONAL if is_bound else _OF_IDENTITIES + _OPTIONAL + _OF_CORES
-        fields = _fields(root, "certificate", required, others)
+        keys = (
+            _keys_of_bound(root)
+            if is_bound
+            else (_REQUIRED, _OF_IDENTITIES + _OPTIONAL + _OF_CORES)
+        )
+        fields = _fields(root, "certificate", *keys)
         if not is_bound and "remainder" not in fields and "value" not in fields:
             raise root.error("the certificate is cut short: it has no `remainder` and no `value`")
         certificate = Certificate(
             verdict,
-            proofs.polynomial_at(fields["polynomial"]),
+            proofs.polynomial_at(fields["polynomial"]) if "polynomial" in fields else {},
             _solvers(fields["solvers"]),
             ORDERS[fields["order"].choice(ORDERS, "the order")],
-            fields["basis"].choice(BASES, "the basis"),
+            fields["basis"].choice(BASES, "the basis") if "basis" in fields else LOCAL,
             bound=self._bound(fields) if is_bound else None,
             core=self._core(root, fields),
+            by_claim=self._claim_with_evidence(root, fields, IMPLIED)
+            if "claim" in fields
+            else None,
         )
         optional: dict[str, Callable[[Node], Any]] = {
             "terms": proofs.terms,
@@ -145,6 +166,11 @@ class _Reader:
         evidence = "proofs" if verdict == IMPLIED else "witness"
         others = ("origin", *(("whole", *_OF_CORES) if verdict == IMPLIED else ()))
         fields = _fields(root, "certificate", (*_OF_CLAIMS, evidence), others)
+        return self._claim_with_evidence(root, fields, verdict)
+
+    def _claim_with_evidence(
+        self, root: Node, fields: dict[str, Node], verdict: str
+    ) -> ClaimCertificate:
         if fields["format"].value != THIRD_FORMAT:
             raise fields["format"].error(f"this certificate needs the format {THIRD_FORMAT}")
         with fields["claim"].placing_errors():
@@ -193,9 +219,10 @@ class _Reader:
     def _bound(self, fields: dict[str, Node]) -> Bound:
         return Bound(
             fields["sense"].choice(SENSES, "the sense"),
-            self._number(fields["relaxation"]),
+            self._number(fields["relaxation"]) if "relaxation" in fields else None,
             self._number(fields["bound"]),
             _truth(fields["optimal"], "`optimal`"),
+            _truth(fields["converged"], "`converged`") if "converged" in fields else None,
         )
 
     def _number(self, node: Node) -> Rational:

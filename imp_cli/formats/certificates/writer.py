@@ -7,7 +7,15 @@ from json.encoder import encode_basestring_ascii as json_string
 from operator import add
 from typing import Any, NamedTuple
 
-from imp_cli.certificate.model import Answer, Certificate, Lemma, Term, is_by_denial
+from imp_cli.certificate.model import (
+    Answer,
+    Bound,
+    Certificate,
+    ClaimCertificate,
+    Lemma,
+    Term,
+    is_by_denial,
+)
 from imp_cli.csp.facts import Step
 from imp_cli.csp.instance import Instance
 from imp_cli.formats.certificates.claims import ClaimWriter
@@ -71,11 +79,11 @@ class CertificateWriter:
         data |= {"solvers": list(answer.solvers), "order": answer.order.name}
         if answer.witness is not None:
             return data | {"witness": self._witness(answer.witness, syntax)}
-        if answer.is_whole:
-            data["whole"] = True
-        return data | {
-            "proofs": WrittenItems([self._proof(each, syntax) for each in answer.proofs])
-        }
+        return data | self._proofs(answer, syntax)
+
+    def _proofs(self, answer: ClaimCertificate, syntax: _Syntax) -> dict[str, Any]:
+        proofs = WrittenItems([self._proof(each, syntax) for each in answer.proofs])
+        return ({"whole": True} if answer.is_whole else {}) | {"proofs": proofs}
 
     @cached_property
     def _with_denial(self) -> "CertificateWriter":
@@ -101,9 +109,9 @@ class CertificateWriter:
         if certificate.degree is not None:
             data["degree"] = certificate.degree
         if certificate.bound is not None:
-            sense, relaxation, bound, optimal = certificate.bound
-            numbers = {"bound": number_text(bound), "relaxation": number_text(relaxation)}
-            data = {"verdict": None, "sense": sense, **numbers, "optimal": optimal, **data}
+            data = {"verdict": None, **_of_bound(certificate.bound), **data}
+        if not certificate.has_polynomial:
+            del data["polynomial"], data["basis"]
         if certificate.remainder is not None:
             data["terms"] = WrittenItems(self._terms(certificate.terms, text, syntax))
             data["remainder"] = text(certificate.remainder)
@@ -112,6 +120,9 @@ class CertificateWriter:
             data["value"] = number_text(certificate.value)
         if certificate.lemmas:
             data["lemmas"] = WrittenItems(self._lemmas(certificate.lemmas, syntax))
+        if certificate.by_claim is not None:
+            data["claim"] = certificate.by_claim.claim.text
+            data |= self._proofs(certificate.by_claim, syntax)
         return data
 
     def _witness(self, values: Sequence[int], syntax: _Syntax) -> Written:
@@ -162,3 +173,14 @@ class CertificateWriter:
             pairs = [[number_text(w), self._claims.polynomial(root)] for w, root in squares]
             text += f", {q}squares{q}: {syntax.data(pairs)}"
         return text
+
+
+def _of_bound(bound: Bound) -> dict[str, Any]:
+    data = {
+        "sense": bound.sense,
+        "bound": number_text(bound.bound),
+        "relaxation": None if bound.relaxation is None else number_text(bound.relaxation),
+        "optimal": bound.optimal,
+        "converged": bound.converged,
+    }
+    return {key: value for key, value in data.items() if value is not None}
