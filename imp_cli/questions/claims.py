@@ -34,6 +34,7 @@ from imp_cli.questions.lemmas import lemmas_behind
 from imp_cli.questions.membership import certify
 from imp_cli.questions.preparation import Prepared
 from imp_cli.questions.propagation import DENIAL, refuted_nearby
+from imp_cli.solvers.protocol import EFFORTS
 
 
 class Translation(Protocol):
@@ -74,6 +75,16 @@ class Claims:
         used = {name for proof in proofs for name in proof.solvers}
         solvers = [name for name in SOLVERS if name in used]
         return ClaimCertificate(IMPLIED, claim, solvers, self._order, proofs)
+
+    def attempt(self, claim: Claim, effort: int) -> ClaimCertificate | None:
+        """As one part, and with no more than this effort."""
+        denied = self._translation.with_denial(claim.whole)
+        if proof := self._by_propagation(denied):
+            return _by_one(claim, proof)
+        ideal = self._prepared.anew(denied).ideal(self._order)
+        if any(map(ideal.attempt, EFFORTS[: effort + 1])):
+            return _by_one(claim, certify(ideal, constant(1), LOCAL))
+        return None
 
     def _about(self, part: Part) -> Certificate:
         if self._prepared.presolved.refutation is not None:

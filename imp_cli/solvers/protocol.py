@@ -76,6 +76,9 @@ class ProvedBasis(Hashable, Protocol):
 
     def divisor(self, monomial: Monomial) -> Element | None: ...
 
+    def reaches(self, degree: int) -> bool:
+        """Whether every element up to the degree has been found by now."""
+
 
 def at_degree(degree: int) -> str:
     """For the phases of a graded `ProvedBasis`."""

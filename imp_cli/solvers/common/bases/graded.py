@@ -88,6 +88,9 @@ class GradedBasis:
                 self._advance(_Means([BRIEF], self._limits.moments, lambda: budget))
         return [known for lead, known in self._known.items() if len(lead) <= degree]
 
+    def reaches(self, degree: int) -> bool:
+        return len(self._stages) >= degree or not self._frontier
+
     def _new_budget(self) -> Budget:
         return Budget(self._limits, "search", "one degree of a basis")
 

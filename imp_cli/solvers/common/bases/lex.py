@@ -35,6 +35,9 @@ class LexBasis:
         lead = self._ideal.lead_dividing(monomial)
         return None if lead is None else self._element(lead)
 
+    def reaches(self, degree: int) -> bool:
+        return True
+
     def _element(self, lead: Monomial) -> Element:
         polynomial = self._ideal.element(lead)
         justify = self._listed.justify if self._listed else partial(self._decided, polynomial)
