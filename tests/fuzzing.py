@@ -23,7 +23,7 @@ from imp_cli.formats.documents import json_reader
 from imp_cli.formats.files.source import Source
 from imp_cli.formats.instances import bulk_patterns
 from imp_cli.limits import Limits
-from imp_cli.questions.bounds.search import Question
+from imp_cli.questions.bounds.question import Question
 from imp_cli.questions.classification import classify
 from tests import helpers
 from tests.formats.instances import samples, xcsp3_cases
@@ -299,10 +299,11 @@ def bounds():
     for text, f, sense in (
         ((INSTANCES / "stable-set.yaml").read_text(), "x1 + ... + x5", "max"),
         ("domain: 0..2\nconstraints: [x + y + z <= 3, x != y]", "x*y - z/2", "min"),
+        ("domain: 0..9\nconstraints: [x*y = 12]", "x + y", "min"),
     ):
         loaded = helpers.session(text, **LIMITS)
-        *_, best = loaded.bounds(Question(*helpers.read(loaded, f), sense))
-        found.append((text, loaded, best))
+        *_, best = loaded.bounds(Question(*helpers.read(loaded, f), sense, is_exact=sense == "min"))
+        found.append((text, loaded, best.certificate))
     return found
 
 

@@ -6,7 +6,7 @@ from sys import maxsize
 from typing import TYPE_CHECKING, TypeVar
 
 from imp_cli import phases
-from imp_cli.algebra.orders import GRLEX, Order
+from imp_cli.algebra.orders import Order
 from imp_cli.algebra.polynomial import Factored, Polynomial
 from imp_cli.certificate.answers import AnswerVerifier
 from imp_cli.certificate.model import INPUT, Answer, Certificate, ClaimCertificate, Question
@@ -27,7 +27,7 @@ from imp_cli.model.plain import Scope
 from imp_cli.model.tree import Condition
 
 if TYPE_CHECKING:
-    from imp_cli.questions.bounds import search
+    from imp_cli.questions.claims import Claims
     from imp_cli.questions.ideal import Ideal
     from imp_cli.questions.preparation import Prepared
 
@@ -92,9 +92,9 @@ class Decider:
             except UnconfirmedFormError as error:
                 if basis == INPUT:
                     raise
-                self._keep_trees(error)
+                self.keep_trees(error)
 
-    def _keep_trees(self, error: UnconfirmedFormError) -> None:
+    def keep_trees(self, error: UnconfirmedFormError) -> None:
         """A proof by `unfold` needs no form, but only a condition has a circuit."""
         trees = self.model.constraints.trees
         if not all(isinstance(trees[i], Condition) for i in error.constraints if i < len(trees)):
@@ -111,7 +111,7 @@ class Decider:
             return self._from_input(question, degree)
         from imp_cli.questions.membership import certify
 
-        return self._labelled(certify(self.ideal, question, basis))
+        return self.labelled(certify(self.ideal, question, basis))
 
     def _from_input(self, f: Polynomial, degree: int | None) -> Certificate:
         from imp_cli.export.generators import GeneratorMaker
@@ -121,12 +121,17 @@ class Decider:
         ideal = self._prepared(instance).ideal(self.order)
         return least_proof(ideal, f, degree, GeneratorMaker(instance, self.limits, expand=False))
 
-    def _about_claim(self, claim: Claim) -> ClaimCertificate:
+    @property
+    def claims(self) -> "Claims":
+        """Its answers are not verified yet."""
         from imp_cli.lowering.claims import Parts
         from imp_cli.questions.claims import Claims
 
         parts = Parts(self.instance, self._lowering, self.limits)
-        claims = Claims(self._prepared(self.instance), self.order, parts)
+        return Claims(self._prepared(self.instance), self.order, parts)
+
+    def _about_claim(self, claim: Claim) -> ClaimCertificate:
+        claims = self.claims
         try:
             return claims.certify(claim)
         except InputError as error:
@@ -134,17 +139,10 @@ class Decider:
                 error.cause = f"in the claim {quoted(claim.text)}: {error.cause}"
             raise
 
-    def _labelled(self, certificate: Certificate) -> Certificate:
+    def labelled(self, certificate: Certificate) -> Certificate:
         revised = self.instance.lowered.revised
         is_revised = bool(revised) and not certificate.cited.isdisjoint(revised)
         return certificate._replace(has_revised_forms=is_revised)
-
-    def bounds(self, question: "search.Question") -> Iterator[Certificate]:
-        """Ever better ones. Their degrees need a graded order."""
-        from imp_cli.questions.bounds.search import bounds
-
-        ideal = self.ideal_in_parts(self.order if self.order.graded else GRLEX)
-        return map(self.verified, map(self._labelled, bounds(ideal, question)))
 
     def basis(
         self, degree: int | None, among: Scope | None = None, standard: bool = False
@@ -161,7 +159,7 @@ class Decider:
                     yield polynomial
                 return
             except UnconfirmedFormError as error:
-                self._keep_trees(error)
+                self.keep_trees(error)
 
     def normal_form(self, f: Polynomial) -> Polynomial:
         from imp_cli.questions.basis import normal_form
@@ -170,11 +168,11 @@ class Decider:
             try:
                 return normal_form(self.ideal, f, self._confirm)
             except UnconfirmedFormError as error:
-                self._keep_trees(error)
+                self.keep_trees(error)
 
     def _confirm(self, certificate: Certificate) -> None:
         """For one that is not printed. It needs no limit, since making it had its own."""
-        self.verified(self._labelled(certificate), self._unlimited_verifier)
+        self.verified(self.labelled(certificate), self._unlimited_verifier)
 
     def verified(self, answer: SomeAnswer, verifier: AnswerVerifier | None = None) -> SomeAnswer:
         phases.begin("verifying the certificate")

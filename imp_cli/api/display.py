@@ -43,11 +43,7 @@ def result_repr(session: Session, answer: Answer) -> str:
 
 
 def _question(session: Session, answer: Answer) -> str:
-    return (
-        answer.claim.text
-        if isinstance(answer, ClaimCertificate)
-        else session.text(answer.polynomial)
-    )
+    return answer.claim.text if isinstance(answer, ClaimCertificate) else session.subject(answer)
 
 
 def problem_html(session: Session) -> str:
@@ -82,15 +78,18 @@ def result_html(session: Session, answer: Answer) -> str:
 
 
 def _identity(session: Session, certificate: Certificate) -> list[str]:
-    def formula(polynomial: Polynomial) -> str:
-        text = escape(elided(session.text(polynomial), _IN_NOTEBOOK))
+    def typeset(text: str) -> str:
+        text = escape(elided(text, _IN_NOTEBOOK))
         return re.sub(r"\^(\d+)", r"<sup>\1</sup>", text).replace("*", "·")
+
+    def formula(polynomial: Polynomial) -> str:
+        return typeset(session.text(polynomial))
 
     terms = certificate.terms
     summands = _first_of((f"({formula(h)}) · ({formula(g)})" for h, g, _ in terms), len(terms))
     if terms and certificate.remainder:
         summands.append(f"({formula(certificate.remainder)})")
-    rows = [f"f = {formula(certificate.polynomial)}"]
+    rows = [f"f = {typeset(session.subject(certificate))}"]
     rows += [f"&emsp;{'+' if place else '='} {each}" for place, each in enumerate(summands)]
     return rows
 

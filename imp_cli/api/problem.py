@@ -179,23 +179,26 @@ class Problem:
         sense: str | None = None,
         *,
         degree: int | None = None,
+        exact: bool = False,
         timeout: float | None = None,
     ) -> Bound:
-        """A proved bound on the `min` or `max` of a polynomial, or of the file's objective."""
-        from imp_cli.questions.bounds import search
+        """A proved bound on the `min` or `max` of a polynomial, or of the file's objective.
+
+        With `exact`, search closes the gap, and `optimal` says whether it could.
+        """
+        from imp_cli.questions.bounds import question, start
 
         if sense is not None:
             _require_choice("sense", sense, SENSES)
         _require_degree(degree)
         deadline = _deadline(timeout)
-        search.load_solver()
+        start.load_solver()
 
         def better_bounds() -> Iterator[Certificate]:
             f = None if polynomial is None else self._read(polynomial)
             end = None if deadline is None else deadline.end
-            return self._session.bounds(
-                search.Question(*self._session.objective(f, sense), degree, None, end)
-            )
+            asked = question.Question(*self._session.objective(f, sense), degree, None, end, exact)
+            return (report.certificate for report in self._session.bounds(asked))
 
         if deadline is None:
             # The instance is prepared here, so that later questions share it.

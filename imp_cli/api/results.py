@@ -56,7 +56,9 @@ class Result:
 
     @property
     def polynomial(self) -> "Expr | None":
-        return self._identity and self._expression(self._identity.polynomial)
+        if self._identity is None or not self._identity.has_polynomial:
+            return None
+        return self._expression(self._identity.polynomial)
 
     @property
     def terms(self) -> "list[tuple[Expr, Expr]]":
@@ -126,17 +128,23 @@ class Bound(Result):
 
     @property
     def relaxation(self) -> "Rational | None":
-        """What the squares prove."""
-        return self._numbers and to_number(self._numbers.relaxation)
+        """What the lemmas prove. An objective that is no polynomial has none."""
+        relaxation = self._numbers and self._numbers.relaxation
+        return None if relaxation is None else to_number(relaxation)
 
     @property
     def bound(self) -> "Rational | None":
-        """The relaxation, rounded to a value that the polynomial may take."""
+        """The relaxation, rounded to a value that f may take; or what search has proved."""
         return self._numbers and to_number(self._numbers.bound)
 
     @property
     def optimal(self) -> bool:
         return self._numbers is not None and self._numbers.optimal
+
+    @property
+    def converged(self) -> bool | None:
+        """Whether the relaxation was solved to its tolerance. None if the certificate is silent."""
+        return self._numbers and self._numbers.converged
 
 
 class Implication(tuple[Result, ...]):

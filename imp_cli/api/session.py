@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from itertools import zip_longest
+from typing import TYPE_CHECKING
 
 from imp_cli import phases
 from imp_cli.algebra.orders import Order
@@ -10,14 +11,19 @@ from imp_cli.api.asking import Asking
 from imp_cli.api.decider import Decider
 from imp_cli.certificate.model import Answer, Certificate, Question
 from imp_cli.certificate.trees.questions import check_objective
-from imp_cli.errors import InputError, InvalidCertificateError
+from imp_cli.errors import InputError, InvalidCertificateError, placing_errors
 from imp_cli.formats.certificates.writer import CertificateWriter
 from imp_cli.formats.files.source import Source
+from imp_cli.formats.files.text import printable
 from imp_cli.formats.instances.reader import kind_of_file, read_instance
 from imp_cli.formats.polynomials.writer import PolynomialWriter
 from imp_cli.limits import Limits
 from imp_cli.lowering.instance import objective_polynomial
-from imp_cli.model.instance import NATIVE, Claim
+from imp_cli.model.instance import NATIVE, Claim, Objective, values_under
+
+if TYPE_CHECKING:
+    from imp_cli.questions.bounds.question import Goal, Report
+    from imp_cli.questions.bounds.question import Question as BoundQuestion
 
 
 class Session(Decider):
@@ -38,18 +44,40 @@ class Session(Decider):
         """Another instance's domains and constraints."""
         return self.asking.of_instance(read_instance(other, self.limits)[0])
 
-    def objective(self, f: Polynomial | None, sense: str | None) -> tuple[Polynomial, str]:
+    def objective(self, f: Polynomial | None, sense: str | None) -> tuple["Goal", str]:
         """The file's own objective supplies what is not given."""
         own = self.model.objective
         if f is None and own is not None:
-            f = objective_polynomial(self.model, own, self.limits)
-            check_objective(own, f, self.model, self.limits)
-            return f, sense or own.sense
+            return self._goal_of(own), sense or own.sense
         if f is None:
             raise InputError("there is no objective here; give a polynomial", self.instance.source)
         if sense is None:
             raise InputError("say which bound is wanted: min or max")
         return f, sense
+
+    def _goal_of(self, objective: Objective) -> "Goal":
+        if (f := objective_polynomial(self.model, objective, self.limits)) is not None:
+            check_objective(objective, f, self.model, self.limits)
+            return f
+        from imp_cli.questions.bounds.terms import range_of
+
+        (scope, term), model = objective.term(), self.model
+        with placing_errors(model.source, objective.line):
+            range_of(term, lambda i: values_under(model.mask_of(scope[i]), model.domain))
+        return scope, term
+
+    def bounds(self, question: "BoundQuestion") -> Iterator["Report"]:
+        from imp_cli.api.bounding import reports
+
+        return reports(self, question)
+
+    def subject(self, certificate: Certificate) -> str:
+        """Its polynomial, or the objective of a bound that has none."""
+        if certificate.has_polynomial:
+            return self.text(certificate.polynomial)
+        from imp_cli.formats.certificates.bounds import objective_text
+
+        return printable(objective_text(certificate))
 
     def shown(self) -> Iterator[str]:
         from imp_cli.formats.instances.writer import yaml_lines

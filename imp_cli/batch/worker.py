@@ -13,15 +13,15 @@ from imp_cli import phases
 from imp_cli.algebra.orders import ORDERS
 from imp_cli.algebra.polynomial import Polynomial
 from imp_cli.api.session import Session
-from imp_cli.certificate.model import Answer, ClaimCertificate, Question, is_yes
+from imp_cli.certificate.model import Answer, Certificate, ClaimCertificate, Question, is_yes
 from imp_cli.child import Deadline, end_with
 from imp_cli.errors import ImpError, InputError, UndecidedError
-from imp_cli.formats.cases import Case
-from imp_cli.formats.certificates.bounds import interval_text, open_claim_text
+from imp_cli.formats.cases import Bounding, Case
+from imp_cli.formats.certificates.bounds import interval_text, why_open
 from imp_cli.formats.certificates.witness import witness_text
 from imp_cli.formats.files.source import read_source
 from imp_cli.limits import Limits, is_out_of_memory
-from imp_cli.rationals import Rational, number_text
+from imp_cli.rationals import number_text
 
 PASSED, FAILED, BAD_INPUT, UNDECIDED, CRASHED = (
     "passed",
@@ -88,9 +88,9 @@ def _outcome(case: Case, session: Session | ImpError, settings: Settings, start:
             raise session
         phases.begin("reading the polynomials")
         source = read_source(case.file, settings.limits) if case.file else case.text
-        if case.threshold is not None:
+        if case.bounding is not None:
             polynomials = session.asking.polynomials(source) if source else []
-            return _bounded(case, *case.threshold, session, polynomials, settings)
+            return _bounded(case, case.bounding, session, polynomials, settings)
         questions: list[Question] = (
             session.asking.questions(source, expect=case.expect) if source else []
         )
@@ -154,26 +154,32 @@ def _counterexample(certificate: Answer, session: Session) -> str:
 
 def _bounded(
     case: Case,
-    sense: str,
-    claim: Rational,
+    asked: Bounding,
     session: Session,
-    polynomials: Sequence[Polynomial],
+    polynomials: Sequence[Polynomial | None],
     settings: Settings,
 ) -> Outcome:
-    from imp_cli.questions.bounds import search
+    from imp_cli.questions.bounds import question
 
+    sense, claim, degree, is_exact = asked
     certificates = []
-    for f in polynomials or [session.objective(None, sense)[0]]:
-        *_, best = session.bounds(search.Question(f, sense, case.degree, claim))
-        certificates.append(best)
+    for f in polynomials or [None]:
+        stated = question.Question(*session.objective(f, sense), degree, claim, is_exact=is_exact)
+        *_, best = session.bounds(stated)
+        certificates.append(best.certificate)
     text = (
         "---\n".join(map(session.writer.yaml, certificates)) if settings.keep_certificates else None
     )
-    worst = min(certificates, key=lambda each: (False, None, True).index(each.meets(claim)))
-    if worst.meets(claim) is None:
-        return Outcome(case, UNDECIDED, open_claim_text(worst, claim), certificate=text)
-    found = interval_text(worst.bound, worst.value) if worst.bound else "there is no solution"
-    if not worst.meets(claim):
-        detail = f"a solution passes {number_text(claim)}: {found}"
-        return Outcome(case, FAILED, detail + _counterexample(worst, session), certificate=text)
-    return Outcome(case, PASSED, found, certificate=text)
+    for each in certificates:
+        if claim is not None and each.meets(claim) is False:
+            detail = f"a solution passes {number_text(claim)}: {_interval(each)}"
+            return Outcome(case, FAILED, detail + _counterexample(each, session), certificate=text)
+    for each in certificates:
+        if cause := why_open(each, claim, is_exact):
+            return Outcome(case, UNDECIDED, cause, certificate=text)
+    return Outcome(case, PASSED, _interval(certificates[0]), certificate=text)
+
+
+def _interval(certificate: Certificate) -> str:
+    bound = certificate.bound
+    return "there is no solution" if bound is None else interval_text(bound, certificate.value)

@@ -1,9 +1,10 @@
 """The command `imp bound`."""
 
+import sys
 import time
 from collections.abc import Iterator
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TextIO
 
 import click
 
@@ -31,7 +32,7 @@ from imp_cli.model.instance import MAX, MIN
 from imp_cli.rationals import Rational
 
 if TYPE_CHECKING:
-    from imp_cli.questions.bounds.search import Question
+    from imp_cli.questions.bounds.question import Question, Report
 
 # In seconds after the timeout.
 _TIME_TO_WRITE = 0.7
@@ -55,6 +56,7 @@ def _number(
 @options.degree("The relaxation's even degree.  [default: 2, or what the polynomial needs]")
 @click.option("--at-most", metavar="C", callback=_number, help="Decide whether always f ≤ C.")
 @click.option("--at-least", metavar="C", callback=_number, help="Decide whether always f ≥ C.")
+@click.option("--exact", is_flag=True, help="Close the gap by search, and prove the optimum.")
 @options.formats(*CERTIFICATE_FORMATS)
 @options.together(
     options.order,
@@ -72,6 +74,7 @@ def bound(
     degree: int | None,
     at_most: Rational | None,
     at_least: Rational | None,
+    exact: bool,
     format_: str | None,
     output: str | None,
     timeout: float | None,
@@ -80,9 +83,11 @@ def bound(
     """Bound a polynomial f over the solutions of INSTANCE, and find a good solution.
 
     Without POLY or -e, f is the file's own objective. With --at-most or --at-least, the status is
-    0 if that is proved, 1 if a solution refutes it, and else 3.
+    0 if that is proved, 1 if a solution refutes it, and else 3. With --exact, it is 3 unless the
+    optimum is proved.
     """
-    from imp_cli.questions.bounds.search import Question
+    from imp_cli.formats.certificates.bounds import why_open
+    from imp_cli.questions.bounds.question import Question
 
     lower, upper = lower or at_least is not None, upper or at_most is not None
     if lower and upper:
@@ -103,7 +108,7 @@ def bound(
                 if len(given) > 1:
                     raise InputError(f"a bound is on one polynomial, not {len(given)}", file)
                 f, sense = session.objective(given[0] if given else None, sense)
-                question = Question(f, sense, degree, claim, deadline)
+                question = Question(f, sense, degree, claim, deadline, exact)
                 # The child must not start while the progress line's thread holds a lock.
                 progress.pause()
                 with streamed(partial(_drafted_bounds, session, question, format_)) as found:
@@ -116,38 +121,44 @@ def bound(
             timed_out = error
         assert best is not None
         phases.begin("writing the certificate")
-        certificate, draft = best
+        (certificate, notes), draft = best
         write_certificate(session, certificate, format_, stream, True, False, draft)
-    _report(certificate, timed_out, output not in (None, STDIN) and is_terminal(None))
-    return status.YES if claim is None else _status(certificate, claim)
+        if format_ == "pretty":
+            _say_verdict(certificate, question, stream)
+    if output not in (None, STDIN) and is_terminal(None):
+        _summarise(certificate, question)
+    if certificate.bound is None:
+        notes = ["the instance is unsatisfiable; the certificate proves that"]
+    elif timed_out:
+        notes = [*notes, f"{timed_out}; this is the best bound proved so far"]
+    for note in notes:
+        report("note", note)
+    if cause := why_open(certificate, claim, exact):
+        raise UndecidedError(cause)
+    return status.YES if claim is None or certificate.meets(claim) else status.NO
 
 
 def _drafted_bounds(
     session: Session, question: "Question", format_: str
-) -> Iterator[tuple[Certificate, str]]:
+) -> Iterator[tuple["Report", str]]:
     """Each with its text, since after the timeout there is no time to make that."""
     as_data = data_writer(session, format_)
-    for certificate in session.bounds(question):
-        yield certificate, as_data(certificate) if as_data else ""
+    for found in session.bounds(question):
+        yield found, as_data(found.certificate) if as_data else ""
 
 
-def _report(certificate: Certificate, timed_out: TimeLimitError | None, summarise: bool) -> None:
-    from imp_cli.formats.certificates.bounds import WEAKER, interval_text
+def _summarise(certificate: Certificate, question: "Question") -> None:
+    from imp_cli.formats.certificates.bounds import interval_text
 
-    if certificate.bound is None:
-        report("note", "the instance is unsatisfiable; the certificate proves that")
-        return
-    if summarise:
+    if certificate.bound is not None:
         click.echo(interval_text(certificate.bound, certificate.value))
-    if timed_out:
-        report("note", f"{timed_out}; this is the best bound proved so far")
-    if "general" in certificate.solvers:
-        report("note", WEAKER)
+    _say_verdict(certificate, question, sys.stdout)
 
 
-def _status(certificate: Certificate, claim: Rational) -> int:
-    from imp_cli.formats.certificates.bounds import open_claim_text
+def _say_verdict(certificate: Certificate, question: "Question", stream: TextIO) -> None:
+    """On the claim, if there is one and it is settled."""
+    if question.claim is not None and (holds := certificate.meets(question.claim)) is not None:
+        from imp_cli.cli.rendering import show_summary
+        from imp_cli.formats.certificates.bounds import claim_text
 
-    if (holds := certificate.meets(claim)) is None:
-        raise UndecidedError(open_claim_text(certificate, claim))
-    return status.YES if holds else status.NO
+        show_summary([claim_text(certificate, question.sense, question.claim)], holds, stream)

@@ -13,7 +13,7 @@ from rich.text import Text
 from imp_cli.algebra.polynomial import Polynomial
 from imp_cli.api.session import Session
 from imp_cli.certificate.model import BOUND, Answer, Certificate, ClaimCertificate, is_yes
-from imp_cli.formats.certificates.bounds import relaxation_text
+from imp_cli.formats.certificates.bounds import relaxation_lines
 from imp_cli.formats.certificates.witness import verdict_text, witness_text
 from imp_cli.formats.files.text import counted, elided, printable
 from imp_cli.rationals import number_text
@@ -105,12 +105,14 @@ def _show_identity(console: _Console, session: Session, certificate: Certificate
     is_cut = len(certificate.terms) > _MOST_ROWS
 
     def text(polynomial: Polynomial) -> str:
+        return shortened(session.text(polynomial))
+
+    def shortened(whole: str) -> str:
         nonlocal is_cut
-        whole = session.text(polynomial)
         is_cut |= len(whole) > _MOST_CHARACTERS
         return elided(whole, _MOST_CHARACTERS)
 
-    console.say(f"f = {text(certificate.polynomial)}")
+    console.say(f"f = {shortened(session.subject(certificate))}")
     for index, (h, g, _) in enumerate(certificate.terms[:_MOST_ROWS]):
         console.say(f"  {'+' if index else '='} ({text(h)}) · ({text(g)})")
     if len(certificate.terms) > _MOST_ROWS:
@@ -118,9 +120,8 @@ def _show_identity(console: _Console, session: Session, certificate: Certificate
     if certificate.remainder and certificate.terms:
         console.say(f"  + ({text(certificate.remainder)})   the remainder")
     if certificate.bound is not None:
-        squares = counted(len(certificate.lemmas[-1].step.squares), "square")
-        relaxation = relaxation_text(certificate.bound)
-        console.say(f"relaxation of degree {certificate.degree}: {relaxation}, by {squares}")
+        for line in relaxation_lines(certificate):
+            console.say(line)
     elif certificate.degree is not None:
         console.say(f"Nullstellensatz degree {certificate.degree}")
     return is_cut

@@ -129,7 +129,7 @@ def statement(session: Session, answer: Answer, shorten: bool) -> str:
         claim = printable(elided(answer.claim.text, 300) if shorten else answer.claim.text)
         outcome = "holds on every" if answer.witness is None else "fails at a"
         return f"valid: {answer.verdict}: {claim} {outcome} solution of {instance}{ending}\n"
-    return _about_polynomial(session.text(answer.polynomial), answer, instance + ending, shorten)
+    return _about_polynomial(session.subject(answer), answer, instance + ending, shorten)
 
 
 def _about_polynomial(f: str, certificate: Certificate, instance: str, shorten: bool) -> str:

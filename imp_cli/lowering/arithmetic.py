@@ -150,7 +150,7 @@ class Arithmetic(Logic):
         while found := self._stand_ins_of(expression):
             meaning = self._meaning(found[-1])
             if not isinstance(meaning, _Product):
-                raise InputError("this is not a polynomial: it has a maximum or a condition")
+                raise NoFormula
             expression = self._substituted(expression, found[-1], self.expanded(meaning.factors))
         return without_atoms(expression, self.mask_of, self.domain, self.budget)
 

@@ -9,7 +9,7 @@ from imp_cli.algebra.polynomial import Polynomial
 from imp_cli.appended import Appended
 from imp_cli.csp.instance import Lowered
 from imp_cli.csp.relations import Constraint, Relation
-from imp_cli.errors import ImpError, InputError, LimitError, placing_errors
+from imp_cli.errors import ImpError, LimitError, placing_errors
 from imp_cli.limits import Limits, is_bulk
 from imp_cli.lowering.conditions import Conditions, Purpose
 from imp_cli.lowering.forms import Forms
@@ -126,11 +126,10 @@ def _placed(error: ImpError, model: Model, index: int) -> ImpError:
     return error.placed(model.source, model.citations()[index].line)
 
 
-def objective_polynomial(model: Model, objective: Objective, limits: Limits) -> Polynomial:
+def objective_polynomial(model: Model, objective: Objective, limits: Limits) -> Polynomial | None:
+    """None if it has a maximum, a condition or a quotient that does not multiply out."""
     scope, term = objective.term()
     walk = Conditions(model, scope, len(nodes_in(term)), limits, Purpose.CITING_EARLIER)
-    with placing_errors(model.source, objective.line):
-        try:
-            return walk.logic.polynomial(walk.polynomial(term))
-        except NoFormula:
-            raise InputError("this is not a polynomial: it has a quotient or a power") from None
+    with placing_errors(model.source, objective.line), suppress(NoFormula):
+        return walk.logic.polynomial(walk.polynomial(term))
+    return None

@@ -11,7 +11,7 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 import imp_cli
-from imp_cli.questions.bounds.semidefinite import Program
+from imp_cli.questions.bounds.semidefinite import Solving
 from imp_cli.questions.ideal import Ideal
 from tests.helpers import INSTANCES
 
@@ -57,8 +57,9 @@ def test_a_timeout_holds_on_any_thread_and_spoils_nothing(monkeypatch, pentagon,
 
 
 def test_a_bound_that_is_cut_short_is_the_best_so_far(monkeypatch, pentagon):
-    monkeypatch.setattr(Program, "advance", deaf)
-    assert pentagon.bound(STABLE_SET, "max", timeout=2).bound == 5
+    monkeypatch.setattr(Solving, "steps", deaf)
+    found = pentagon.bound(STABLE_SET, "max", timeout=2)
+    assert (2 * found.relaxation, found.converged) == (5, False)
 
 
 def test_an_endless_basis_stops():

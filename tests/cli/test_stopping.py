@@ -18,7 +18,7 @@ from tests.helpers import INSTANCES
 PARITY = [INSTANCES / "parity.yaml", "-e", "x1"]
 PENTAGON = [INSTANCES / "stable-set.yaml", "-e", "x1 + ... + x5", "--max"]
 CHECK = "imp_cli.api.session.Session.check"
-ADVANCE = "imp_cli.questions.bounds.semidefinite.Program.advance"
+ADVANCE = "imp_cli.questions.bounds.semidefinite.Solving.steps"
 # It stays in compiled code for ever, and holds the interpreter.
 DEAF = "collections.deque(itertools.repeat(0), maxlen=0)"
 PROGRAM = """
@@ -99,7 +99,7 @@ def test_no_process_outlives_a_killed_run(stuck, arguments):
 
 def test_a_bound_survives_a_solver_that_never_returns(stuck):
     status, out, err = ended(stuck(ADVANCE, DEAF, "bound", *PENTAGON, "--timeout", "4"))
-    assert (status, yaml.safe_load(out)["bound"]) == (0, "5")
+    assert (status, yaml.safe_load(out)["relaxation"]) == (0, "5/2")
     assert "best bound proved so far" in err
 
 

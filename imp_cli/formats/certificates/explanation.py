@@ -20,7 +20,7 @@ from imp_cli.csp.facts import (
 )
 from imp_cli.csp.instance import Instance
 from imp_cli.csp.relations import Comparison, Distinct, Gate, Junction, Relation
-from imp_cli.formats.certificates.bounds import interval_text
+from imp_cli.formats.certificates.bounds import interval_text, objective_text
 from imp_cli.formats.certificates.claims import ClaimWriter
 from imp_cli.formats.certificates.witness import assignments, has_no_solution, witness_text
 from imp_cli.formats.files.text import counted, listed, printable
@@ -68,6 +68,8 @@ def is_short(answer: Answer, instance: Instance) -> bool:
 def explanation(answer: Answer, instance: Instance) -> str:
     if isinstance(answer, ClaimCertificate):
         question = printable(answer.claim.text)
+    elif not answer.has_polynomial:
+        question = f"f = {printable(objective_text(answer))}"
     else:
         question = f"f = {PolynomialWriter(instance.variables, answer.order)(answer.polynomial)}"
     lines = "".join(f"  {line}\n" for line in derivation(answer, instance))
@@ -94,12 +96,15 @@ def _quoted(constraints: Iterable[int], instance: Instance) -> Iterator[Line]:
 
 def derivation(answer: Answer, instance: Instance) -> Iterator[Line]:
     """The constraints that are used, each lemma, each g, and the conclusion."""
-    yield from _quoted(sorted(i for i in answer.cited if i < len(instance.scopes)), instance)
-    if isinstance(answer, ClaimCertificate):
-        yield from _of_claim(answer, instance)
-    else:
+    of_claim = answer if isinstance(answer, ClaimCertificate) else answer.by_claim
+    cited = (of_claim or answer).cited
+    yield from _quoted(sorted(i for i in cited if i < len(instance.scopes)), instance)
+    if of_claim is not None:
+        yield from _of_claim(of_claim, instance)
+    if not isinstance(answer, ClaimCertificate):
         narrator = _Narrator(answer, instance)
-        yield from narrator.steps()
+        # A bound that rests on a claim does not need its relaxation.
+        yield from narrator.steps() if of_claim is None else ()
         yield Line("so", narrator.conclusion())
 
 

@@ -8,6 +8,7 @@ from imp_cli.algebra.orders import Order
 from imp_cli.algebra.polynomial import Factored, Monomial, Polynomial, constant
 from imp_cli.certificate.model import MEMBER, Answer, Bound, Certificate, ClaimCertificate
 from imp_cli.csp.instance import Instance
+from imp_cli.formats.certificates.bounds import objective_text, reason_of_relaxation
 from imp_cli.formats.polynomials.latex_text import Symbols, typewritten
 from imp_cli.model.instance import MIN
 from imp_cli.rationals import Rational, number_text
@@ -155,13 +156,15 @@ def latex_certificate(certificate: Answer, instance: Instance, steps: Sequence["
         return _fragment(certificate.verdict, setter, [], ending, steps)
     summands = [[h, g] for h, g, _ in certificate.terms]
     summands += [[certificate.remainder]] if certificate.remainder else []
-    formulas = [_rows("f &=", setter.pieces(certificate.polynomial))]
+    formulas = [_rows("f &=", setter.pieces(certificate.polynomial))] * certificate.has_polynomial
     for index, factors in enumerate(summands):
         pieces = setter.product([_bracketed(setter.pieces(factor)) for factor in factors])
         formulas.append(_rows(r"&\quad +" if index else "&=", pieces))
     if certificate.bound is not None:
         formulas += _bound_rows(setter, certificate, certificate.bound)
         ending = "on every solution."
+        if not certificate.has_polynomial:
+            ending += f" Here $f$ is {{\\ttfamily {typewritten(objective_text(certificate))}}}."
         if certificate.witness is not None:
             ending += f" The best one found has {_at_witness(setter, certificate, instance)}"
     elif certificate.verdict == MEMBER:
@@ -183,8 +186,9 @@ def _fragment(
 def _bound_rows(setter: _Setter, certificate: Certificate, bound: Bound) -> list[list[str]]:
     """The squares are left to the certificate, since each has a long number for every monomial."""
     sign = r"\geq" if bound.sense == MIN else r"\leq"
-    count = len(certificate.lemmas[-1].step.squares)
-    reasons = {bound.bound: "rounding", bound.relaxation: f"{count} squares"}
+    reasons = {bound.bound: "rounding" if certificate.by_claim is None else "search"}
+    if bound.relaxation is not None:
+        reasons[bound.relaxation] = reason_of_relaxation(certificate)
     return [
         _rows(
             f"f &{sign}",

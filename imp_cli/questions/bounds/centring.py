@@ -6,32 +6,33 @@ from typing import Any
 import numpy as np
 
 from imp_cli.algebra.polynomial import Monomial
-from imp_cli.questions.bounds.relaxation import Relaxation
+from imp_cli.questions.bounds.region import Region
 
 Array = Any
 
 
-def centred_basis(relaxation: Relaxation) -> Array:
+def centred_basis(region: Region, monomials: list[Monomial]) -> Array:
     """Row by row, each monomial with its powers replaced by polynomials that are orthonormal on
     the domain."""
-    monomials = relaxation.monomials
     place = {monomial: i for i, monomial in enumerate(monomials)}
-    most = relaxation.degree // 2
-    tables = {x: _orthonormal(relaxation, x, most) for x in relaxation.variables}
+    most = max(map(len, monomials))
+    examples = {region.masks[x]: x for x in set().union(*monomials)}
+    tables = {mask: _orthonormal(region, x, most) for mask, x in examples.items()}
     basis = np.zeros((len(monomials), len(monomials)))
     for row, monomial in zip(basis, monomials):
         terms: dict[Monomial, float] = {(): 1.0}
         for x, run in groupby(monomial):
-            own = tables[x][power := len(list(run))][: power + 1]
+            own = tables[region.masks[x]][power := len(list(run))][: power + 1]
             terms = {m + (x,) * k: c * d for m, c in terms.items() for k, d in enumerate(own)}
-        for divisor in terms.keys() & place.keys():
-            row[place[divisor]] = terms[divisor]
+        for divisor, c in terms.items():
+            if divisor in place:
+                row[place[divisor]] = c
     return basis
 
 
-def _orthonormal(relaxation: Relaxation, variable: int, most: int) -> Array:
-    size = relaxation.magnitude((variable,))
-    points = np.array([float(value / size) for value in relaxation.values_of(variable)])
+def _orthonormal(region: Region, variable: int, most: int) -> Array:
+    size = region.magnitude((variable,))
+    points = np.array([float(value / size) for value in region.values_of(variable)])
     count = min(most + 1, len(points))
     powers = np.vander(points, count, increasing=True)
     return np.linalg.inv(

@@ -8,90 +8,120 @@ Peyrl and Parrilo, in "Computing sum of squares decompositions with rational coe
 round and then project, so that no residual is left. On a finite domain it can be paid for instead.
 """
 
+from collections.abc import Callable, Sequence
 from decimal import ROUND_FLOOR, Context
 from fractions import Fraction
-from math import ceil
-from typing import TYPE_CHECKING, NamedTuple
+from functools import cache
+from typing import NamedTuple
 
-from imp_cli.algebra.polynomial import Polynomial, add_multiple, constant, difference
-from imp_cli.certificate.arithmetic import Arithmetic
-from imp_cli.csp.atoms import common_measure
-from imp_cli.csp.facts import COMBINE, Fact, Step
-from imp_cli.csp.relations import NONNEGATIVE, compared
+from imp_cli.algebra.polynomial import Polynomial, add_multiple, add_product, constant, difference
+from imp_cli.csp.facts import Fact
 from imp_cli.limits import Budget
+from imp_cli.questions.bounds.region import Region, Squares
 from imp_cli.questions.bounds.relaxation import Inequality, Relaxation
+from imp_cli.questions.bounds.termwise import Termwise, is_product
 from imp_cli.rationals import Rational, ratio
-
-if TYPE_CHECKING:
-    from imp_cli.questions.bounds.semidefinite import Proposal
+from imp_cli.solvers.protocol import Known
 
 _SHORT = Context(prec=12, rounding=ROUND_FLOOR)
+# A product with more terms than this in atoms is bounded by intervals.
+_MOST_ATOMS = 64
+
+# What is known, each with its multiplier.
+Weighted = list[tuple[Polynomial, Known]]
+
+
+class Proposal(NamedTuple):
+    """f ≈ a constant + Σ weight·root² + Σ factor·inequality."""
+
+    squares: Squares
+    factors: Sequence[tuple[Rational, Inequality]]
+
+    @property
+    def weighted(self) -> Weighted:
+        """The whole multiplier of each fact."""
+        found: dict[int, tuple[Polynomial, Known]] = {}
+        for factor, (multiplier, known) in self.factors:
+            if known is not None:
+                add_multiple(found.setdefault(id(known), ({}, known))[0], multiplier, factor)
+        return [(h, known) for h, known in found.values() if h]
+
+    @property
+    def on_domain(self) -> Polynomial:
+        """The sum of the inequalities that need no fact. These have one variable each, so a
+        residual's own bound accounts for them."""
+        total: Polynomial = {}
+        for factor, (multiplier, known) in self.factors:
+            if known is None:
+                add_multiple(total, multiplier, factor)
+        return total
 
 
 class Proved(NamedTuple):
-    """The fact states f − least ≥ 0."""
+    """The fact states f − least ≥ 0. It is logged only if a certificate needs it."""
 
     least: Rational
-    fact: Fact
+    fact: Callable[[], Fact]
 
 
-def proved_bound(relaxation: Relaxation, f: Polynomial, proposal: "Proposal | None") -> Proved:
-    presolved, domain = relaxation.ideal.presolved, relaxation.ideal.instance.domain
-    arithmetic = Arithmetic(presolved.masks.__getitem__, domain, Budget.unlimited())
-    weight, roots, weighted = proposal or (1, [], [])
-    squares, left = [(weight, root) for root in roots], dict(f)
-    arithmetic.subtract_squares(left, squares)
-    for factor, inequality in weighted:
-        add_multiple(left, inequality.polynomial, -factor)
-    inequalities, on_domain = _by_fact(weighted)
+def less_multiples(f: Polynomial, weighted: Weighted) -> Polynomial:
+    left = dict(f)
+    for multiplier, known in weighted:
+        add_product(left, multiplier, known.polynomial, -1)
+    return left
+
+
+def proved_by_terms(region: Region, weighted: Weighted) -> Proved:
+    """With no squares. With no multiples either, this is the obvious bound."""
+    residual, termwise = less_multiples(region.f, weighted), Termwise(region)
+    least = _shortened(termwise.least(residual)) if weighted else termwise.least(residual)
+
+    @cache
+    def fact() -> Fact:
+        products = termwise.proof({m: c for m, c in residual.items() if is_product(m)})
+        multiples = [(h, known.fact()) for h, known in weighted]
+        return region.by_combining(difference(region.f, constant(least)), multiples + products)
+
+    return Proved(least, fact)
+
+
+def proved_by_squares(relaxation: Relaxation, proposal: Proposal) -> Proved:
+    region, weighted = relaxation.region, proposal.weighted
+    left = difference(less_multiples(region.f, weighted), on_domain := proposal.on_domain)
+    region.arithmetic().subtract_squares(left, proposal.squares)
     residual, equations = relaxation.reduction(left)
-    # These have one variable each, so the residual's own bound accounts for them.
     add_multiple(residual, on_domain)
-    kept = [*inequalities, *((h, log()) for h, log in equations)]
-    least = _budgeted(relaxation, residual).least(residual)
-    least = _shortened(least) if roots else least
-    claim = difference(f, constant(least))
-    premises = [fact for _, fact in kept]
-    reasons = presolved.domain_facts_for(premises, relaxation.variables)
-    step = Step(COMBINE, reasons + premises, [h for h, _ in kept], squares)
-    return Proved(least, presolved.facts.add(compared(claim, NONNEGATIVE, domain), step))
+    apart = _take_out_unsuited(relaxation, residual)
+    budget = Budget(region.ideal.limits, "search", "bounding the residual", 100 * len(residual))
+    termwise = Termwise(region)
+    least = region.arithmetic(budget).least(residual) + termwise.least(apart)
+    least = _shortened(least) if proposal.squares else least
+
+    @cache
+    def fact() -> Fact:
+        multiples = [(h, known.fact()) for h, known in weighted]
+        multiples += [(h, log()) for h, log in equations]
+        surplus = difference(region.f, constant(least))
+        return region.by_combining(surplus, multiples + termwise.proof(apart), proposal.squares)
+
+    return Proved(least, fact)
 
 
-def _by_fact(
-    weighted: list[tuple[Rational, Inequality]],
-) -> tuple[list[tuple[Polynomial, Fact]], Polynomial]:
-    """The whole multiplier of each fact, and the sum of the inequalities that need no fact."""
-    multipliers: dict[int, tuple[Polynomial, Fact]] = {}
-    on_domain: Polynomial = {}
-    for factor, (multiplier, known) in weighted:
-        if known is None:
-            add_multiple(on_domain, multiplier, factor)
-            continue
-        if id(known) not in multipliers:
-            multipliers[id(known)] = {}, known.fact()
-        add_multiple(multipliers[id(known)][0], multiplier, factor)
-    return list(multipliers.values()), on_domain
-
-
-def _budgeted(relaxation: Relaxation, polynomial: Polynomial) -> Arithmetic:
-    ideal = relaxation.ideal
-    budget = Budget(ideal.limits, "search", "bounding the residual", 100 * len(polynomial))
-    return Arithmetic(ideal.presolved.masks.__getitem__, ideal.instance.domain, budget)
+def _take_out_unsuited(relaxation: Relaxation, residual: Polynomial) -> Polynomial:
+    """The products that atoms would bound badly or slowly: above the degree, or on wide domains."""
+    region = relaxation.region
+    widest = max((len(region.values_of(x)) for x in region.variables), default=1)
+    unsuited = [
+        m
+        for m in residual
+        if len(m) > relaxation.degree
+        or (widest ** len(m) > _MOST_ATOMS and region.count_of_atoms(m) > _MOST_ATOMS)
+    ]
+    return {m: residual.pop(m) for m in unsuited if is_product(m)}
 
 
 def _shortened(number: Rational) -> Rational:
+    """Rounded down to a few digits, unless it is short."""
+    if number.denominator.bit_length() <= 16:
+        return ratio(number, 1)
     return ratio(Fraction(_SHORT.divide(number.numerator, number.denominator)), 1)
-
-
-class Lattice:
-    """The values of a polynomial differ by whole multiples of one number."""
-
-    def __init__(self, relaxation: Relaxation, f: Polynomial) -> None:
-        instance = relaxation.ideal.instance
-        budget = Budget(relaxation.ideal.limits, "search", "rounding the bound", 100 * len(f))
-        terms = Arithmetic(instance.mask_of, instance.domain, budget).in_atoms(f)
-        self._base = terms.pop((), 0)
-        self._step = common_measure(terms.values())
-
-    def rounded_up(self, number: Rational) -> Rational:
-        return ratio(self._base + ceil(ratio(number - self._base, self._step)) * self._step, 1)

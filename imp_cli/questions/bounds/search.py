@@ -1,205 +1,164 @@
 """Ever better bounds on a polynomial, each with its certificate.
 
-Invariant: the bound that is held is proved, and the best solution is a solution. Neither ever gets
-worse, so a caller that runs out of time may keep the last certificate.
+The search goes from the term-by-term bound through the linear relaxation to the semidefinite ones.
+Where a verdict is wanted, on a claim or on the optimum, claims and branching close the gap. Neither
+is always the quicker, so they take turns with growing efforts.
+
+Each stage is a generator, which pauses where a certificate is worth sending ahead of a timeout.
 """
 
 import time
 from collections.abc import Iterator
+from functools import partial
+from itertools import islice
 from math import inf
-from typing import TYPE_CHECKING, NamedTuple
 
 from imp_cli import phases
-from imp_cli.algebra.polynomial import Polynomial
-from imp_cli.certificate.model import BOUND, REDUCED, Bound, Certificate
-from imp_cli.csp.facts import CASES, Step
-from imp_cli.errors import InputError, UndecidedError
-from imp_cli.model.instance import MIN
-from imp_cli.questions.bounds.proof import Lattice, Proved, proved_bound
-from imp_cli.questions.bounds.relaxation import Relaxation
-from imp_cli.questions.bounds.rounding import Rounding
+from imp_cli.algebra.polynomial import Polynomial, degree, scaled
+from imp_cli.lazy import cached_property
+from imp_cli.questions.bounds.branching import Branching, suits_branching
+from imp_cli.questions.bounds.closing import Closing, Decide
+from imp_cli.questions.bounds.interval import Interval
+from imp_cli.questions.bounds.ladder import Ladder
+from imp_cli.questions.bounds.lattice import lattice_of
+from imp_cli.questions.bounds.linear import LinearProgram
+from imp_cli.questions.bounds.proof import proved_by_terms
+from imp_cli.questions.bounds.question import Clock, Question, Report
+from imp_cli.questions.bounds.region import Region
+from imp_cli.questions.bounds.relaxation import fitting_degree, rows_within_limit
+from imp_cli.questions.bounds.rounding import Gaussian
+from imp_cli.questions.bounds.rows import rows_of
+from imp_cli.questions.bounds.witnesses import Witnesses
 from imp_cli.questions.ideal import Ideal
-from imp_cli.questions.lemmas import lemmas_behind
-from imp_cli.questions.membership import certify
 from imp_cli.questions.witnesses import value_at
-from imp_cli.rationals import Rational
-from imp_cli.solvers.protocol import BRIEF, FULL, GLANCE, LONG
+from imp_cli.solvers.protocol import BRIEF, FULL, LONG, Known
 
-if TYPE_CHECKING:
-    from imp_cli.questions.bounds.semidefinite import Program
+# Products are slow to encode. With more variables than this, their claims come last.
+_FEW_VARIABLES = 12
+_FEW_NODES = 60
+# Each node of a tree counts as so many steps of the limit `search`, for each variable.
+_STEPS_PER_NODE = 25
 
-_MOST_ROUNDS = 60
-# Solutions are drawn until one meets the bound, or there are this many, or the work is done.
-_MOST_DRAWS, _DRAWING_WORK = 64, 100_000
-# Of the time that is left, this share goes to the numerical solver, and the rest to the proof.
-_SHARE_OF_TIME = 0.6
-_PROOF_OVER_FILLING = 5
+_UNSOLVED = "the linear relaxation had not converged; this is the best bound proved so far"
 
 
-class Question(NamedTuple):
-    """The search ends once a bound proves the `claim`, or a solution refutes it. The deadline is
-    on `time.monotonic`."""
-
-    polynomial: Polynomial
-    sense: str
-    degree: int | None = None
-    claim: Rational | None = None
-    deadline: float | None = None
-
-
-def load_solver() -> None:
-    try:
-        import scs  # noqa: F401
-    except ImportError:
-        raise UndecidedError(
-            "a bound needs the package scs. Install imp's extra [sos], or run: pip install scs"
-        ) from None
-
-
-def bounds(ideal: Ideal, question: Question) -> Iterator[Certificate]:
-    """The first needs no squares. Where there is no solution, the only one shows that."""
-    if (question.degree or 0) % 2:
-        raise InputError(f"the degree of a relaxation is even, not {question.degree}")
-    load_solver()
-    # The first bound does not wait for a long search.
-    for effort in (GLANCE, BRIEF):
-        ideal.attempt(effort)
-    if not ideal.unsatisfiable:
-        yield from _Search(ideal, question).certificates()
-    if ideal.unsatisfiable:
-        yield certify(ideal, question.polynomial or {(): 1}, "auto")
-
-
-class _Search:
-    """It works on a lower bound: for a maximum, of −f."""
-
-    def __init__(self, ideal: Ideal, question: Question) -> None:
+class Search:
+    def __init__(self, ideal: Ideal, question: Question, f: Polynomial, decide: Decide) -> None:
         self._ideal = ideal
         self._question = question
-        self._sign = 1 if question.sense == MIN else -1
-        self._f = f = {m: c * self._sign for m, c in question.polynomial.items()}
-        self._claim = None if question.claim is None else question.claim * self._sign
-        self._relaxation = Relaxation(ideal, f, question.degree)
-        self._lattice = Lattice(self._relaxation, f)
-        self._rounding = Rounding(self._relaxation, f)
-        self._proved = proved_bound(self._relaxation, f, None)
-        self._best: tuple[Rational, list[int]] | None = None
+        self._clock = Clock(inf if question.deadline is None else question.deadline)
+        self._region = region = Region(ideal, scaled(f, question.sign))
+        evaluate = partial(value_at, ideal, region.f)
+        self._interval = interval = Interval(ideal, question, lattice_of(region), evaluate)
+        self._witnesses = Witnesses(region, interval)
+        self._ladder = Ladder(region, question, interval, self._witnesses)
+        self._closing = Closing(interval, decide, self._witnesses.polish)
+        self._degree = fitting_degree(region) if question.degree is None else question.degree
+        self._is_linear_solved = False
 
-    def certificates(self) -> Iterator[Certificate]:
-        self._offer_stock_solution()
-        yield self._certificate()
-        had_solution = self._best is not None
-        if not had_solution:
+    def reports(self) -> Iterator[Report]:
+        """None comes once the instance turns out to have no solution."""
+        if self._question.degree is not None and not self._question.wants_verdict:
+            rows_within_limit(self._region, self._degree)
+        sent = None
+        for _ in self._stages():
+            if self._question.deadline is not None and sent != (sent := self._standing()):
+                yield self._report()
+        if not self._ideal.unsatisfiable and sent != self._standing():
+            yield self._report()
+
+    def _standing(self) -> object:
+        """All that a report depends on."""
+        interval = self._interval
+        return interval.relaxation, interval.bound, interval.best, self._converged, self._notes
+
+    def _report(self) -> Report:
+        phases.begin("building the proof")
+        return Report(self._interval.certificate(self._degree, self._converged), self._notes)
+
+    @property
+    def _converged(self) -> bool:
+        interval = self._interval
+        is_solved = self._ladder.has_converged if self._degree else self._is_linear_solved
+        return is_solved or interval.is_tight or (self._question.is_exact and interval.is_closed)
+
+    @property
+    def _notes(self) -> list[str]:
+        notes = [_UNSOLVED] * (not self._degree and not self._is_linear_solved)
+        return (
+            [] if self._interval.needs_no_more else notes + self._ladder.notes + self._closing.notes
+        )
+
+    def _stages(self) -> Iterator[None]:
+        self._interval.keep(proved_by_terms(self._region, []))
+        self._take_stock_solution()
+        yield
+        means = self._solve_linear_program()
+        yield
+        if self._interval.best is None:
             for effort in (LONG, FULL):
                 self._ideal.attempt(effort)
-        if self._ideal.unsatisfiable:
+            if self._ideal.unsatisfiable:
+                return
+            self._take_stock_solution()
+        # The moments of a matrix are the better start, but they may come late or not be needed.
+        is_early = means is not None or self._question.wants_verdict or self._clock.end < inf
+        if is_early:
+            self._witnesses.seek(means, self._clock.share(0.2))
+            yield
+        if self._question.wants_verdict:
+            yield from self._to_a_verdict()
             return
-        self._offer_stock_solution()
-        if self._is_open() and len(self._relaxation.monomials) > 1:
-            yield from self._solved()
-        elif not had_solution:
-            yield self._certificate()
-        if self._is_open() and not self._is_optimal() and self._strengthens():
-            yield self._certificate()
-            if self._is_open() and len(self._relaxation.monomials) > 1:
-                yield from self._solved()
+        yield from self._ladder.climb(self._degree, self._clock)
+        if not (is_early or self._ladder.has_converged):
+            self._witnesses.seek(None, self._clock)
 
-    def _is_open(self) -> bool:
-        is_exact = self._best is not None and self._best[0] == self._proved.least
-        return not (is_exact or self._is_settled(self._proved.least))
+    def _take_stock_solution(self) -> None:
+        if not self._ideal.unsolved():
+            self._witnesses.start_from(self._ideal.solution)
 
-    def _is_optimal(self) -> bool:
-        bound = self._lattice.rounded_up(self._proved.least)
-        return self._best is not None and self._best[0] == bound
+    @cached_property
+    def _rows(self) -> list[Known]:
+        return rows_of(self._region)
 
-    def _strengthens(self) -> bool:
-        """The true basis comes second, so that a timeout in it costs no bound."""
-        if (stronger := self._relaxation.strengthened(self._f)) is None:
-            return False
-        self._relaxation, self._rounding = stronger, Rounding(stronger, self._f)
-        self._keep(proved_bound(stronger, self._f, None))
-        return True
+    def _solve_linear_program(self) -> Gaussian | None:
+        self._is_linear_solved = self._interval.needs_no_more or not self._rows
+        if self._is_linear_solved or self._clock.is_up:
+            return None
+        phases.begin(f"solving a linear program of {len(self._rows):,} rows, {self._interval}")
+        program = LinearProgram(self._region, self._rows)
+        if (found := program.solution(max(0, self._clock.share(0.8).left))) is None:
+            return None
+        self._is_linear_solved = found.is_optimal
+        self._interval.keep(proved_by_terms(self._region, found.weighted))
+        return Gaussian(found.means)
 
-    def _keep(self, proved: Proved) -> None:
-        self._proved = max(self._proved, proved, key=lambda each: each.least)
+    def _to_a_verdict(self) -> Iterator[None]:
+        region = self._region
+        suits_claims = degree(region.f) <= 1 or len(region.variables) <= _FEW_VARIABLES
+        can_branch = self._interval.best is not None and suits_branching(region)
+        if suits_claims:
+            yield from self._closing.steps(BRIEF if can_branch else LONG)
+        # The root of a tree is itself a relaxation of degree 2.
+        if self._question.degree is not None or self._degree > 2 or not can_branch:
+            yield from self._ladder.climb(self._degree, self._clock.share(0.5))
+            yield
+        if can_branch and not self._interval.is_answered:
+            branching = Branching(region, self._rows, self._interval, self._witnesses)
+            most = self._ideal.limits.search // (_STEPS_PER_NODE * len(region.variables))
+            if suits_claims:
+                yield from self._branch(branching, min(most, _FEW_NODES))
+                yield from self._closing.steps(LONG)
+            yield from self._branch(branching, most)
+        yield from self._closing.steps(FULL)
 
-    def _offer_stock_solution(self) -> None:
-        if self._best is None and not self._ideal.unsolved():
-            self._offer(list(self._ideal.solution))
-
-    def _offer(self, solution: list[int]) -> None:
-        value = value_at(self._ideal, self._f, self._rounding.improved(solution))
-        if self._best is None or value < self._best[0]:
-            self._best = value, solution
-
-    def _is_settled(self, least: Rational) -> bool:
-        return self._claim is not None and (
-            self._lattice.rounded_up(least) >= self._claim
-            or (self._best is not None and self._best[0] < self._claim)
-        )
-
-    def _solved(self) -> Iterator[Certificate]:
-        from imp_cli.questions.bounds.semidefinite import Program
-
-        size = len(self._relaxation.monomials)
-        phases.begin(f"filling a moment matrix of {size:,} rows")
-        start, deadline = time.monotonic(), self._question.deadline
-        seconds = None if deadline is None else max(0.001, (deadline - start) * _SHARE_OF_TIME)
-        program = Program(self._relaxation, self._f, seconds and seconds / 6)
-        # The exact work grows with the matrix, as filling it does.
-        reserve = (time.monotonic() - start) * _PROOF_OVER_FILLING
-        end = inf if deadline is None else min(start + (seconds or 0), deadline - reserve)
-        self._iterate(program, end)
-        if deadline is not None:
-            yield self._certificate()
-        if program.moments is not None and self._best is not None:
-            self._draw(program, inf if deadline is None else deadline - reserve)
-        yield self._certificate()
-
-    def _iterate(self, program: "Program", end: float) -> None:
-        """Until the program is solved, the claim is settled or the time is up; then prove."""
-        size = len(self._relaxation.monomials)
-        for _ in range(_MOST_ROUNDS):
-            program.advance()
-            if program.is_done or time.monotonic() > end:
+    def _branch(self, branching: Branching, nodes: int) -> Iterator[None]:
+        if self._interval.is_answered:
+            return
+        start = time.monotonic()
+        for _ in islice(branching.steps(), nodes):
+            # Proving a tree takes a share of the time that growing it took.
+            if self._clock.less((time.monotonic() - start) * 0.7).is_up:
                 break
-            if self._is_settled(program.estimate) and self._is_settled(self._prove(program)):
-                return
-            near = float(max(-1e300, min(program.estimate * self._sign, 1e300)))
-            phases.begin(f"solving a semidefinite program of {size:,} rows, now at {near:.8g}")
-        self._prove(program)
-
-    def _prove(self, program: "Program") -> Rational:
-        phases.begin("making the squares exact")
-        self._keep(proved_bound(self._relaxation, self._f, program.proposal()))
-        return self._proved.least
-
-    def _draw(self, program: "Program", end: float) -> None:
-        phases.begin("rounding to a solution")
-        distribution = program.distribution(self._relaxation.variables)
-        bound, start = self._lattice.rounded_up(self._proved.least), self._rounding.work
-        for _ in range(_MOST_DRAWS):
-            assert self._best is not None
-            if self._best[0] == bound or self._rounding.work > start + _DRAWING_WORK:
-                return
-            self._offer(self._rounding.drawn(*distribution))
-            if time.monotonic() > end:
-                return
-
-    def _certificate(self) -> Certificate:
-        ideal, sign, (least, fact) = self._ideal, self._sign, self._proved
-        lemmas, _ = lemmas_behind(ideal.presolved.facts, [Step(CASES, [fact])])
-        value, witness = self._best or (None, None)
-        rounded = self._lattice.rounded_up(least)
-        return Certificate(
-            BOUND,
-            self._question.polynomial,
-            ideal.solver_names,
-            ideal.order,
-            REDUCED,
-            lemmas=lemmas,
-            witness=witness,
-            value=None if value is None else value * sign,
-            bound=Bound(self._question.sense, least * sign, rounded * sign, value == rounded),
-            degree=self._relaxation.degree,
-        )
+        self._interval.keep(branching.proved())
+        yield

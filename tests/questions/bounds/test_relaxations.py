@@ -12,9 +12,9 @@ import pytest
 import yaml
 
 import imp_cli
-from benchmarks.graphs import excess, read_graph
+from benchmarks.graphs import SDPLIB, excess, read_graph
 from imp_cli.questions.bounds import semidefinite
-from imp_cli.questions.bounds.search import Question
+from imp_cli.questions.bounds.question import Question
 from tests import helpers, oracle
 from tests.certificate.test_soundness import is_accepted
 from tests.formula_generators import formula_sample
@@ -26,9 +26,9 @@ PENTAGON = [INSTANCES / "stable-set.yaml", INSTANCES / "stable-set.objective.txt
 CUT = [INSTANCES / "max-cut.yaml", INSTANCES / "max-cut.objective.txt"]
 
 
-def bounded(loaded, text, sense, degree):
-    *_, best = loaded.bounds(Question(helpers.read(loaded, text)[0], sense, degree))
-    return json.loads(loaded.writer.json(best))
+def bounded(loaded, text, sense, degree=None, **more):
+    *_, best = loaded.bounds(Question(helpers.read(loaded, text)[0], sense, degree, **more))
+    return json.loads(loaded.writer.json(best.certificate))
 
 
 def samples(kind, count):
@@ -102,19 +102,23 @@ def falsified(original, loaded, sign, least):
     yield "multipliers", found
 
 
-@pytest.mark.parametrize("name", ["theta1", "theta3", "mcp100"])
-def test_sdplib(name):
+@pytest.mark.parametrize(("name", "least_value"), [("theta1", 23), ("theta3", 33), ("mcp100", 213)])
+def test_sdplib(name, least_value):
     graph = read_graph(helpers.shared(f"public/sdplib/{name}.dat-s"))
     found = imp_cli.loads(graph.instance).bound(graph.objective, "max")
-    assert excess(name, str(found.relaxation)) < Fraction(1, 10**5)
-    assert 0.75 * found.bound <= found.value <= found.bound
+    assert excess(SDPLIB[name], str(found.relaxation)) < Fraction(1, 10**5)
+    assert found.converged
+    assert least_value <= found.value <= found.bound
 
 
-def test_an_inexact_solve_gives_a_weaker_bound(monkeypatch):
-    monkeypatch.setattr(semidefinite, "_ITERATIONS_PER_ROUND", 1)
-    monkeypatch.setattr("imp_cli.questions.bounds.search._MOST_ROUNDS", 2)
-    found = imp_cli.load(PENTAGON[0]).bound(PENTAGON[1].read_text(), "max")
-    assert 2.3 < found.relaxation <= 5
+def test_an_inexact_solve_gives_a_weaker_bound_and_says_so(imp, monkeypatch):
+    monkeypatch.setattr("imp_cli.questions.bounds.interior._MOST_ITERATIONS", 2)
+    monkeypatch.setattr("imp_cli.questions.bounds.splitting._ITERATIONS_PER_ROUND", 1)
+    monkeypatch.setattr("imp_cli.questions.bounds.ladder._MOST_ROUNDS", 2)
+    done = imp("bound", *PENTAGON, "--max")
+    found = yaml.safe_load(done.out)
+    assert (2.24 < Fraction(found["relaxation"]) <= 2.5, found["converged"]) == (True, False)
+    assert "the iterations ended before the relaxation of degree 2 had converged" in done.err
 
 
 def test_from_a_graph_to_a_verified_bound(imp):
@@ -140,7 +144,7 @@ def test_verifying_needs_no_numerical_library(imp, file):
     ("options", "status"),
     [
         (["--at-most", "7"], 0),
-        (["--at-most", "6"], 3),
+        (["--at-most", "6"], 0),
         (["--at-most", "6", "--degree", "6"], 0),
         (["--at-most", "5.5"], 1),
         (["--at-least", "-1/4"], 0),
@@ -171,7 +175,7 @@ def test_the_objective_of_a_file_on_a_hard_part(imp):
     done = imp("bound", "-", stdin="* #variable= 4 #constraint= 2\n" + text)
     found = yaml.safe_load(done.out)
     assert (found["sense"], found["bound"], found["optimal"]) == ("min", "6", True)
-    assert "may be weaker" in done.err
+    assert not done.err
 
 
 def test_a_knapsack_uses_its_inequality():
@@ -196,9 +200,10 @@ def test_a_large_matrix_is_refused_with_its_size(imp):
 
 
 def test_a_timeout_gives_the_best_bound_so_far(imp, monkeypatch):
-    monkeypatch.setattr(semidefinite.Program, "advance", lambda self: time.sleep(60))
+    monkeypatch.setattr(semidefinite.Solving, "steps", lambda *_: time.sleep(60))
     done = imp("bound", *PENTAGON, "--max", "--timeout", "1")
-    assert (done.status, yaml.safe_load(done.out)["bound"]) == (0, "5")
+    found = yaml.safe_load(done.out)
+    assert (done.status, found["relaxation"], found["converged"]) == (0, "5/2", False)
     assert "best bound proved so far" in done.err
 
 
