@@ -1,0 +1,138 @@
+"""A bound is never worse than the obvious or than a lower degree, and says when it is cut short."""
+
+import json
+from fractions import Fraction
+from itertools import count, product
+from math import prod
+from random import Random
+
+import pytest
+import yaml
+
+import imp_cli
+from benchmarks.graphs import Graph, torus
+from imp_cli import phases
+from imp_cli.questions.bounds import interior
+from imp_cli.questions.bounds.question import Question
+from tests import helpers, oracle
+from tests.generators import KINDS
+from tests.questions.bounds.test_relaxations import PENTAGON, bounded, samples
+from tests.questions.test_properties import SEEDS
+
+
+def least_by_terms(f, columns):
+    """Monomials are the oracle's tuples of exponents."""
+    return sum(
+        min(c * prod(map(pow, point, exponents)) for point in product(*columns))
+        for exponents, c in f.items()
+    )
+
+
+@pytest.mark.parametrize("seed", range(SEEDS // 2))
+def test_no_degree_is_worse_than_each_term_alone(seed):
+    rng, names = Random(seed), ["x1", "x2", "x3", "x4"]
+    pool = [-7, -2, -1, 0, Fraction(1, 2), 1, 2, 30]
+    columns = [rng.choice([[-1, 1], rng.sample(pool, rng.randint(1, 4))]) for _ in names]
+    f = {tuple(rng.choices([0, 0, 1, 1, 2, 3], k=4)): rng.choice([-3, -1, 2]) for _ in range(3)}
+    loaded = helpers.session(
+        {"variables": {x: list(map(str, own)) for x, own in zip(names, columns)}}
+    )
+    optimum = min(oracle.value(f, point) for point in product(*columns))
+    earlier = least_by_terms(f, columns)
+    for degree in (0, 2):
+        found = Fraction(bounded(loaded, oracle.show(f, names), "min", degree)["relaxation"])
+        assert earlier <= found <= optimum
+        earlier = found
+
+
+@pytest.mark.parametrize("kind", [*KINDS, "formulas"])
+def test_wherever_a_timeout_comes_the_bound_has_only_improved(kind, monkeypatch):
+    """The clock ticks whenever it is read. A timeout keeps one of the reports."""
+    for sample, loaded, text, f, sense in samples(kind, SEEDS // 16):
+        if not sample.solutions:
+            continue
+        sign = 1 if sense == "min" else -1
+        columns = sample.own or [sample.domain] * len(sample.variables)
+        obvious = least_by_terms({m: sign * c for m, c in f.items()}, columns)
+        lower = sign * Fraction(bounded(loaded, text, sense, 2)["relaxation"])
+        for deadline in (0, 30, 120, 10**6):
+            monkeypatch.setattr("time.monotonic", count().__next__)
+            question = Question(helpers.read(loaded, text)[0], sense, 4, deadline=deadline)
+            reports = list(loaded.bounds(question))
+            monkeypatch.undo()
+            found = [sign * report.certificate.bound.relaxation for report in reports]
+            assert [obvious, *found] == sorted([obvious, *found])
+            assert reports[-1].certificate.bound.converged or reports[-1].notes
+        assert found[-1] >= lower - (1 + abs(lower)) / 10**5
+
+
+def test_a_solve_that_is_cut_short_says_so(monkeypatch):
+    loaded = helpers.session(PENTAGON[0].read_text())
+    clock, start = [0], interior.InteriorPoints._start
+
+    def slow_start(self):
+        clock[0] += 100
+        return start(self)
+
+    monkeypatch.setattr("time.monotonic", lambda: clock[0])
+    monkeypatch.setattr(interior.InteriorPoints, "_start", slow_start)
+    question = Question(helpers.read(loaded, "x1 + ... + x5")[0], "max", 4, deadline=250)
+    *_, (certificate, (note,)) = loaded.bounds(question)
+    assert (5 <= certificate.bound.relaxation**2 < 5.0001, certificate.bound.converged) == (
+        True,
+        False,
+    )
+    assert "the timeout came before the relaxation of degree 4 had converged" in note
+
+
+def test_past_the_limit_the_linear_bound_is_given(imp):
+    done = imp("bound", *PENTAGON, "--max", "--limit", "moments=3")
+    found = yaml.safe_load(done.out)
+    assert (done.status, found["relaxation"], found["converged"]) == (0, "5/2", False)
+    assert "past the limit `moments`" in done.err
+
+
+@pytest.mark.parametrize(("f", "least"), [("c", 3), ("a*b + d", 5), ("(a - d)^2 + c", 4)])
+def test_wide_domains(f, least):
+    variables = {"a": "1..120", "b": "1..120", "d": "1..120", "c": "1..240"}
+    problem = imp_cli.loads(
+        {"variables": variables, "constraints": ["c = a + b", "alldifferent(a, b, d)"]}
+    )
+    found = problem.bound(f, "min")
+    assert 1 <= found.bound <= least <= found.value
+
+
+def test_a_whole_basis_is_not_called_weaker(imp, monkeypatch):
+    """Degree 2 leaves a gap on the cut of a weighted pentagon."""
+    text = "variables: 6\nconstraints: [x1 + ... + x6 = 3, x1 + x2 + x3 <= 2]"
+    cut = " + ".join(f"9*(x{i} - x{i % 5 + 1})^2" for i in range(1, 6)) + " + x6"
+    done = imp("bound", "-", "-e", cut, "--max", stdin=text)
+    assert (yaml.safe_load(done.out)["optimal"], done.err) == (False, "")
+    monkeypatch.setattr("imp_cli.solvers.common.bases.graded.GradedBasis.affordable", lambda *_: [])
+    assert "may be weaker" in imp("bound", "-", "-e", cut, "--max", stdin=text).err
+
+
+def test_a_sparse_graph_gets_sparse_squares_and_a_good_cut():
+    """An even torus with positive weights is bipartite. Five odd edges keep the bound open."""
+    edges = dict.fromkeys(torus(20, 8).edges, 1) | {(i, i + 2): 1 for i in (1, 33, 65, 97, 129)}
+    graph = Graph(160, edges, True)
+    found = imp_cli.loads(graph.instance).bound(graph.objective, "max")
+    squares = json.loads(found.to_json())["lemmas"][-1]["squares"]
+    assert (found.value, found.converged) == (320, True)
+    assert 160 < sum(root.count("x") for _, root in squares) < 160**2 / 4
+
+
+def test_both_numerical_methods_agree(monkeypatch):
+    def relaxation():
+        return imp_cli.load(PENTAGON[0]).bound("3*x1 + 2*x2 + 2*x3 + 2*x4 + 2*x5", "max").relaxation
+
+    by_interior_points = relaxation()
+    monkeypatch.setattr(interior.InteriorPoints, "seconds_per_iteration", lambda _: 10**9)
+    assert 0 < abs(relaxation() - by_interior_points) < 10**-4
+
+
+def test_a_solve_shows_its_iteration_and_interval(monkeypatch):
+    shown, loaded = [], helpers.session(PENTAGON[0].read_text())
+    monkeypatch.setattr(phases, "_observer", shown.append)
+    bounded(loaded, "x1 + ... + x5", "max")
+    assert any("at iteration 7, with 2 <= max f <= 2.236" in phase for phase in shown)
