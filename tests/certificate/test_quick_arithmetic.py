@@ -18,7 +18,7 @@ COUNT = 14
 def random_root(rng):
     size = rng.choice([1, 10**3, 2**40, 2**64 - 1])
     degrees = rng.choice([[0, 1, 1, 1], [0, 1, 2]])
-    monomials = (sorted(rng.choices(range(COUNT), k=rng.choice(degrees))) for _ in range(25))
+    monomials = (sorted(rng.choices(range(COUNT), k=rng.choice(degrees))) for _ in range(60))
     root = {tuple(m): rng.choice([size, -size, rng.randint(1, size)]) for m in monomials}
     return rng.choice([root, root, root, {(0,): 2}, root | {(): Fraction(1, 3)}])
 

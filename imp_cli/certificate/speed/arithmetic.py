@@ -19,6 +19,8 @@ from imp_cli.rationals import Rational, ratio
 _LONG_ROOT, _LONG_POLYNOMIAL, _SHORT_NUMBER = 8, 32, 512
 # Packing pays while the Gram matrix has at most so many entries for each product of two terms.
 _MOST_ENTRIES_PER_PRODUCT = 4
+# A packed root is cut short once it has so many digits that are no longer needed.
+_SPARE_DIGITS = 16
 
 
 class QuickArithmetic(Arithmetic):
@@ -47,14 +49,17 @@ class QuickArithmetic(Arithmetic):
         is_on_pairs = all(f >= 0 and self._mask_of(f).bit_count() <= 2 for f in factors)
         if not (is_on_pairs and self._are_many_and_short(polynomial)):
             return super().least(polynomial)
-        terms = self.in_atoms(without_denominators(polynomial))
+        terms = self._in_atoms_by_pairs(without_denominators(polynomial))
         whole = terms.pop((), 0) + sum([c for c in terms.values() if c < 0])
         return ratio(whole, lcm(*{c.denominator for c in polynomial.values()}))
 
     def in_atoms(self, polynomial: Polynomial) -> Polynomial:
-        """A product of two variables with two values each is written out at once."""
         if not self._are_many_and_short(polynomial):
             return super().in_atoms(polynomial)
+        return self._in_atoms_by_pairs(polynomial)
+
+    def _in_atoms_by_pairs(self, polynomial: Polynomial) -> Polynomial:
+        """A product of two variables with two values each is written out at once."""
         line_of = cache(self._line)
         total: dict[Monomial, Rational] = defaultdict(int)
         others: Polynomial = {}
@@ -113,12 +118,15 @@ def _packed_gram(roots: list[Polynomial]) -> Polynomial:
         for i, c in terms:
             digits[i] = (c + half).to_bytes(width, "little")
         packed = _number(b"".join(digits)) - _number(zero * len(digits))
-        for i, c in terms:
+        # A row needs only its digits up to the diagonal, and carries never run downwards.
+        for i, c in sorted(terms, reverse=True):
+            if packed.bit_length() > 8 * width * (i + _SPARE_DIGITS):
+                packed &= (1 << 8 * width * (i + 1)) - 1
             rows[i] += c * packed
     gram: dict[Monomial, Rational] = defaultdict(int)
     halves = _number(zero * len(monomials))
     for i, (one, row) in enumerate(zip(monomials, rows)):
-        data = (row + halves).to_bytes(width * len(monomials), "little")
+        data = (row + halves & (1 << 8 * width * (i + 1)) - 1).to_bytes(width * (i + 1), "little")
         for j, other in enumerate(monomials[: i + 1]):
             if (digit := data[j * width : (j + 1) * width]) != zero:
                 gram[tuple(sorted(one + other))] += (_number(digit) - half) * (1 + (i != j))

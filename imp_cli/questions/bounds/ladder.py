@@ -8,6 +8,7 @@ Under a deadline, the iterate is proved halfway there, which also measures what 
 
 import time
 from collections.abc import Generator, Iterator
+from math import inf
 
 from imp_cli import phases
 from imp_cli.algebra.polynomial import degree
@@ -23,8 +24,8 @@ from imp_cli.questions.bounds.witnesses import Witnesses
 
 # Of SCS: for a relaxation that is asked for, and for one that is only a means to a verdict.
 _MOST_ROUNDS, _FEW_ROUNDS = 60, 6
-# Until it is measured, proving and sending a bound is taken to last so many times as long as
-# filling its matrix. And the whole of that, so many times as long as making the squares exact.
+# Until it is measured, proving and sending dense squares is taken to last so many times as long as
+# filling their matrix. And the whole of that, so many times as long as making them exact.
 _PROOF_OVER_FILLING, _PROOF_OVER_SQUARES = 6, 2.6
 
 _WEAKER = (
@@ -101,13 +102,15 @@ class Ladder:
         start = time.monotonic()
         solving = Solving(Program(relaxation))
         halfway, last = clock.share(0.5), time.monotonic()
-        reserve = (last - start) * _PROOF_OVER_FILLING
+        filling, reserve = last - start, 0.0
         rounds = _FEW_ROUNDS if self._is_a_means else _MOST_ROUNDS
         for iterate in solving.steps(rounds, clock.left / 20):
             where = f"on {size:,} rows, at iteration {iterate.iterations:,}"
             text = interval.text(max(solving.estimate, interval.relaxation))
             phases.begin(f"solving degree {relaxation.degree} {where}, {text}")
             each, last = time.monotonic() - last, time.monotonic()
+            if clock.end < inf and not reserve:
+                reserve = filling * (1 + _PROOF_OVER_FILLING * solving.density)
             if clock.less(reserve + each).is_up:
                 self._was_cut_short = not solving.has_converged
                 break

@@ -23,6 +23,8 @@ from imp_cli.questions.bounds.relaxation import Entry, Inequality
 from imp_cli.questions.bounds.termwise import Termwise
 from imp_cli.rationals import Rational, ratio
 
+_LARGE, _FEW_BITS, _LITTLE = 300, 30, 1e-6
+
 
 class Moments(Protocol):
     """A relaxation in exact arithmetic."""
@@ -134,10 +136,10 @@ class Program:
         """The *factor* of the Gram matrix is rounded, so that it stays a sum of squares."""
         monomials = self._relaxation.monomials
         sizes = list(map(self._magnitude, monomials))
-        bits = 30 + self.size.bit_length()
+        bits = self._bits_for(factor := dual.factor(), dual)
         unit = 1 << int(max(sizes) - 1).bit_length()
         weight, squares = ratio(self.scale, (unit << bits) ** 2), []
-        for row in np.rint(dual.factor() * 2.0**bits):
+        for row in np.rint(factor * 2.0**bits):
             (places,) = row.nonzero()
             terms = zip(places.tolist(), row[places].tolist())
             root: Polynomial = {
@@ -150,6 +152,21 @@ class Program:
             if (count := int(y * 2.0**bits))
         ]
         return Proposal(squares, factors)
+
+    def _bits_for(self, factor: Array, dual: Dual) -> int:
+        """Short numbers save exact work on a large matrix, and are taken if they lose little."""
+        if self.size >= _LARGE:
+            rounded = np.rint(factor * 2.0**_FEW_BITS) / 2.0**_FEW_BITS
+            multipliers = np.floor(dual.multipliers * 2.0**_FEW_BITS) / 2.0**_FEW_BITS
+            loss = dual.estimate - self.estimate(rounded.T @ rounded, multipliers)
+            if loss < _LITTLE * self.size_of(dual.estimate):
+                return _FEW_BITS
+        return 30 + self.size.bit_length()
+
+    def size_of(self, objective: float) -> float:
+        """What an error in it is measured against: mostly the value of f that it stands for."""
+        value = self.unscaled(objective) / self.scale
+        return max(float(min(max(value, -value), 10**12)), abs(objective) / 100, 0.01)
 
     def binding(self, dual: Dual, threshold: float) -> list[Inequality]:
         return [each for each, y in zip(self._inequalities, dual.multipliers) if y > threshold]

@@ -73,16 +73,40 @@ def less_multiples(f: Polynomial, weighted: Weighted) -> Polynomial:
 
 def proved_by_terms(region: Region, weighted: Weighted) -> Proved:
     """With no squares. With no multiples either, this is the obvious bound."""
+    return _proved_by(region, weighted, [])
+
+
+def _proved_by(region: Region, weighted: Weighted, squares: Squares) -> Proved:
     residual, termwise = less_multiples(region.f, weighted), Termwise(region)
+    region.arithmetic().subtract_squares(residual, squares)
     least = _shortened(termwise.least(residual)) if weighted else termwise.least(residual)
 
     @cache
     def fact() -> Fact:
         products = termwise.proof({m: c for m, c in residual.items() if is_product(m)})
         multiples = [(h, known.fact()) for h, known in weighted]
-        return region.by_combining(difference(region.f, constant(least)), multiples + products)
+        surplus = difference(region.f, constant(least))
+        return region.by_combining(surplus, multiples + products, squares)
 
     return Proved(least, fact)
+
+
+def proved_about_the_centre(region: Region) -> Proved:
+    """Term by term, with each variable measured from the middle of its range.
+
+    For u and v in [−1, 1], ±2·u·v is (u ± v)² less terms in one variable. On 0 and 1 this bounds a
+    cut by its edges, where f's own terms give twice as much.
+    """
+    squares: Squares = []
+    for monomial, c in region.f.items():
+        if len(monomial) == 2 and is_product(monomial):
+            (a, *_, b), (d, *_, e) = (2 * region.values_of(x) for x in monomial)
+            if a < b and d < e:
+                across, along = e - d, b - a if c > 0 else a - b
+                root: Polynomial = {monomial[:1]: 2 * across, monomial[1:]: 2 * along}
+                root |= constant(-across * (a + b) - along * (d + e))
+                squares.append((ratio(c, 8 * across * along), root))
+    return _proved_by(region, [], squares)
 
 
 def proved_by_squares(relaxation: Relaxation, proposal: Proposal) -> Proved:

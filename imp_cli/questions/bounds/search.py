@@ -22,7 +22,7 @@ from imp_cli.questions.bounds.interval import Interval
 from imp_cli.questions.bounds.ladder import Ladder
 from imp_cli.questions.bounds.lattice import lattice_of
 from imp_cli.questions.bounds.linear import LinearProgram
-from imp_cli.questions.bounds.proof import proved_by_terms
+from imp_cli.questions.bounds.proof import proved_about_the_centre, proved_by_terms
 from imp_cli.questions.bounds.question import Clock, Question, Report
 from imp_cli.questions.bounds.region import Region
 from imp_cli.questions.bounds.relaxation import fitting_degree, rows_within_limit
@@ -91,6 +91,9 @@ class Search:
 
     def _stages(self) -> Iterator[None]:
         self._interval.keep(proved_by_terms(self._region, []))
+        # Degree 2 does no worse, so this waits unless that may come too late.
+        if self._clock.end < inf or self._degree == 0:
+            self._interval.keep(proved_about_the_centre(self._region))
         self._take_stock_solution()
         yield
         means = self._solve_linear_program()
@@ -110,7 +113,8 @@ class Search:
             yield from self._to_a_verdict()
             return
         yield from self._ladder.climb(self._degree, self._clock)
-        if not (is_early or self._ladder.has_converged):
+        if not (self._ladder.has_converged or self._clock.end < inf):
+            self._interval.keep(proved_about_the_centre(self._region))
             self._witnesses.seek(None, self._clock)
 
     def _take_stock_solution(self) -> None:

@@ -9,6 +9,7 @@ Invariant: `best` never gets worse.
 from collections.abc import Iterator
 from math import inf
 
+from imp_cli.lazy import cached_property
 from imp_cli.questions.bounds.interior import InteriorPoints
 from imp_cli.questions.bounds.program import Dual, Iterate, Program
 from imp_cli.questions.bounds.rounding import Gaussian
@@ -51,6 +52,12 @@ class Solving:
         tolerance = _POLISHED if self.program.size < _SMALL else TOLERANCE
         return self._follow(self._interior.iterates(), tolerance)
 
+    @cached_property
+    def density(self) -> float:
+        """The share of a triangle that the squares fill. All iterates have about the same."""
+        assert self.best is not None
+        return float(2 * (self.best.factor() != 0).mean())
+
     def gaussian(self, variables: list[int]) -> Gaussian:
         assert self.latest is not None
         return Gaussian.of(self.program.second_moments(self.latest.moments, variables))
@@ -71,6 +78,5 @@ class Solving:
         """The relative gap, or a share of the infeasibility if that is more."""
         assert self.best is not None
         gap = abs(self.program.costs @ iterate.moments - self.best.estimate)
-        value = float(min(max(self.estimate, -self.estimate) / self.program.scale, 10**12))
-        size = max(value, abs(self.best.estimate) / 100, 0.01)
+        size = self.program.size_of(self.best.estimate)
         return float(max(gap / size, iterate.infeasibility / 100))

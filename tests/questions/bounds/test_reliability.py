@@ -92,6 +92,12 @@ def test_past_the_limit_the_linear_bound_is_given(imp):
     assert "past the limit `moments`" in done.err
 
 
+def test_without_a_matrix_a_cut_is_bounded_by_its_edges():
+    graph = Graph(24, dict.fromkeys(torus(4, 6).edges, 1), True)
+    found = imp_cli.loads(graph.instance, limits={"moments": 5}).bound(graph.objective, "max")
+    assert (found.bound, found.value) == (48, 48)
+
+
 @pytest.mark.parametrize(("f", "least"), [("c", 3), ("a*b + d", 5), ("(a - d)^2 + c", 4)])
 def test_wide_domains(f, least):
     variables = {"a": "1..120", "b": "1..120", "d": "1..120", "c": "1..240"}
