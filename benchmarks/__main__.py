@@ -33,7 +33,7 @@ _SECTIONS: dict[str, Callable[[int], None]] = {
     "hard": hard_parts.against_cp_sat,
     "sat": hard_parts.against_cadical,
     "claims": claims.against_cp_sat,
-    "bounds": bounds.sdplib,
+    "bounds": bounds.section,
 }
 
 
