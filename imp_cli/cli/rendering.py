@@ -78,7 +78,9 @@ def show_certificate(
         about += [lemmas] * (answer.witness is None)
     else:
         is_cut = _show_identity(console, session, answer) or answer.bound is not None
-        about = [f"{answer.basis} basis, {answer.order.name}", counted(len(answer.lemmas), "lemma")]
+        proofs = [answer, *(answer.by_claim.proofs if answer.by_claim else ())]
+        lemmas = counted(sum(len(proof.lemmas) for proof in proofs), "lemma")
+        about = [f"{answer.basis} basis, {answer.order.name}", lemmas]
     _show_witness(console, session, answer)
     if steps:
         console.say("because")

@@ -119,7 +119,7 @@ class Search:
 
     def _take_stock_solution(self) -> None:
         if not self._ideal.unsolved():
-            self._witnesses.start_from(self._ideal.solution)
+            self._witnesses.take(self._ideal.solution)
 
     @cached_property
     def _rows(self) -> list[Known]:

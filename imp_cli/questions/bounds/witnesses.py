@@ -27,8 +27,8 @@ class Witnesses:
     def polish(self, solution: list[int]) -> None:
         self._interval.offer(self._walk.descended(solution))
 
-    def start_from(self, solution: list[int]) -> None:
-        """A descent is wasted on a large region that annealing will start afresh."""
+    def take(self, solution: list[int]) -> None:
+        """Polished, unless the region is large and annealing does that better."""
         is_wasted = len(self._region.f) > _MANY_TERMS and suits_annealing(self._region)
         self._interval.offer(list(solution) if is_wasted else self._walk.descended(solution))
 
@@ -45,7 +45,7 @@ class Witnesses:
         phases.begin(f"looking for a good solution, {interval}")
         if suits_annealing(self._region):
             if goes_on():
-                interval.offer(Annealing(self._region).solution(gaussian))
+                self.take(Annealing(self._region).solution(gaussian))
             return
         end = self._work + _DRAWING_WORK
         for _ in range(_MOST_DRAWS):

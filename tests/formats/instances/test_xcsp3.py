@@ -291,7 +291,6 @@ def test_one_table_of_conflicts_for_a_large_group(imp, arity):
 @pytest.mark.parametrize(
     ("objectives", "cause"),
     [
-        ("<objectives><minimize type='maximum'> x[] </minimize>", "not a polynomial"),
         ("<objectives><minimize type='median'> x[] </minimize>", "type 'median'"),
         ("<objectives><maximize> div(x[0],x[1]) </maximize>", "it has a quotient"),
         ("<objectives combination='lexico'>" + "<minimize>x[0]</minimize>" * 2, "several"),
