@@ -23,7 +23,7 @@ from imp_cli.questions.bounds.termwise import Termwise, is_product
 from imp_cli.rationals import Rational, ratio
 from imp_cli.solvers.protocol import Known
 
-_STEPS_PER_ITERATION = 100
+_STEPS_PER_ITERATION, _MOST_NODES = 100, 30
 # A dual this near to a fraction with a small denominator is taken to be that.
 _SMALL_DENOMINATOR, _NEAR = 1000, Fraction(1, 10**10)
 
@@ -86,12 +86,35 @@ class LinearProgram:
         matrix = sparse.csr_matrix((entries, (rows, columns)), (len(forms), len(self._columns)))
         return matrix, np.array(constants), scales
 
-    def solution(self, seconds: float = inf) -> LinearSolution | None:
-        # HiGHS keeps a pool of workers for each thread that calls it, and none survives a fork.
-        with ThreadPoolExecutor(1) as fresh_thread:
-            return fresh_thread.submit(self._solution, seconds).result()
+    def solution(self, seconds: float) -> LinearSolution | None:
+        solver, scales = self._solver(seconds)
+        _run(solver)
+        if not (found := solver.getSolution()).dual_valid:
+            return None
+        weighted = [
+            (constant(_simplest(Fraction(y) * scale)), row)
+            for y, scale, row in zip(found.row_dual, scales, self._rows)
+            if y > 0 or (y and row.is_equation)
+        ]
+        is_optimal = solver.getModelStatus() == highspy.HighsModelStatus.kOptimal
+        return LinearSolution(weighted, self._means(solver), is_optimal)
 
-    def _solution(self, seconds: float) -> LinearSolution | None:
+    def whole_point(self, seconds: float) -> Array | None:
+        """For a linear program on bits, the best that a short search by HiGHS finds."""
+        count = len(self._region.variables)
+        if len(self._columns) > count or not all({*own} <= {0, 1} for own in self._ranges):
+            return None
+        solver, _ = self._solver(seconds)
+        solver.changeColsIntegrality(count, range(count), [highspy.HighsVarType.kInteger] * count)
+        solver.setOptionValue("mip_max_nodes", _MOST_NODES)
+        _run(solver)
+        return self._means(solver) if solver.getSolution().value_valid else None
+
+    def _means(self, solver: Any) -> Array:
+        return np.array(solver.getSolution().col_value[: len(self._region.variables)])
+
+    def _solver(self, seconds: float) -> tuple[Any, list[Rational]]:
+        """With the factors that turn its duals into the rows' multipliers."""
         costs, _, (scale,) = self._scaled([{m: c for m, c in self._region.f.items() if m}])
         matrix, constants, scales = self._scaled([r.polynomial for r in self._rows] + self._links)
         is_equation = [row.is_equation for row in self._rows] + [True] * len(self._links)
@@ -101,21 +124,17 @@ class LinearProgram:
         solver.setOptionValue("output_flag", False)
         solver.setOptionValue("threads", 1)
         solver.setOptionValue("simplex_iteration_limit", iterations)
-        solver.setOptionValue("time_limit", float(seconds))
+        solver.setOptionValue("time_limit", max(0.0, seconds))
         solver.addCols(len(box), costs.toarray()[0], *zip(*box), 0, [], [], [])
         ends = -constants, np.where(is_equation, -constants, inf)
         solver.addRows(len(scales), *ends, matrix.nnz, matrix.indptr, matrix.indices, matrix.data)
-        solver.run()
-        if not (found := solver.getSolution()).dual_valid:
-            return None
-        weighted = [
-            (constant(_simplest(Fraction(y) * scale / own)), row)
-            for y, own, row in zip(found.row_dual, scales, self._rows)
-            if y > 0 or (y and row.is_equation)
-        ]
-        means = np.array(found.col_value[: len(self._region.variables)])
-        is_optimal = solver.getModelStatus() == highspy.HighsModelStatus.kOptimal
-        return LinearSolution(weighted, means, is_optimal)
+        return solver, [ratio(scale, own) for own in scales]
+
+
+def _run(solver: Any) -> None:
+    """HiGHS keeps a pool of workers for each thread that calls it, and none survives a fork."""
+    with ThreadPoolExecutor(1) as fresh_thread:
+        fresh_thread.submit(solver.run).result()
 
 
 def _simplest(number: Fraction) -> Rational:

@@ -35,7 +35,8 @@ from imp_cli.solvers.protocol import BRIEF, FULL, LONG, Known
 
 # Products are slow to encode. With more variables than this, their claims come last.
 _FEW_VARIABLES = 12
-_FEW_NODES = 60
+_FEW_NODES = 10
+_MOST_INTEGER_TERMS = 20_000
 # Each node of a tree counts as so many steps of the limit `search`, for each variable.
 _STEPS_PER_NODE = 25
 
@@ -107,6 +108,8 @@ class Search:
         # The moments of a matrix are the better start, but they may come late or not be needed.
         is_early = means is not None or self._question.wants_verdict or self._clock.end < inf
         if is_early:
+            if means is not None:
+                self._seek_by_integer_program()
             self._witnesses.seek(means, self._clock.share(0.2))
             yield
         if self._question.wants_verdict:
@@ -125,13 +128,26 @@ class Search:
     def _rows(self) -> list[Known]:
         return rows_of(self._region)
 
+    @cached_property
+    def _linear_program(self) -> LinearProgram:
+        return LinearProgram(self._region, self._rows)
+
+    def _seek_by_integer_program(self) -> None:
+        """Draws and walks do badly among tight equations."""
+        if self._interval.best is None or self._interval.is_answered or self._ideal.is_tractable:
+            return
+        if sum(len(row.polynomial) for row in self._rows) <= _MOST_INTEGER_TERMS:
+            phases.begin(f"solving an integer program, {self._interval}")
+            point = self._linear_program.whole_point(self._clock.share(0.25).left)
+            if point is not None:
+                self._witnesses.draw(Gaussian(point))
+
     def _solve_linear_program(self) -> Gaussian | None:
         self._is_linear_solved = self._interval.needs_no_more or not self._rows
         if self._is_linear_solved or self._clock.is_up:
             return None
         phases.begin(f"solving a linear program of {len(self._rows):,} rows, {self._interval}")
-        program = LinearProgram(self._region, self._rows)
-        if (found := program.solution(max(0, self._clock.share(0.8).left))) is None:
+        if (found := self._linear_program.solution(self._clock.share(0.8).left)) is None:
             return None
         self._is_linear_solved = found.is_optimal
         self._interval.keep(proved_by_terms(self._region, found.weighted))

@@ -115,22 +115,28 @@ class Subproblem:
         ]
 
     def violated(self, second_moments: Array, most: int) -> list[Inequality]:
-        """The worst of each kind. The moments are those of 1 and the free variables, scaled."""
+        """The constraints, and so many of the worst products and triangles.
+
+        The moments are those of 1 and the free variables, scaled.
+        """
         return self._violated_rows(second_moments, most) + self._triangles(second_moments, most)
 
     def _violated_rows(self, moments: Array, most: int) -> list[Inequality]:
         place = {x: i for i, x in enumerate(self.free, 1)}
         factors: list[Polynomial] = [{(): 1}, *(e for x in self.free for e in self.region.ends(x))]
         with_factors = moments @ np.array([self._matrix(p, place)[0] for p in factors]).T
-        found: list[tuple[float, Inequality]] = []
+        found: list[Inequality] = []
+        products: list[tuple[float, Inequality]] = []
         for row, form in self._rows:
             matrix = self._matrix(form, place)
             means = matrix[0] @ with_factors if degree(form) < 2 else np.vdot(matrix, moments)[None]
             for i in np.flatnonzero((-np.abs(means) if row.is_equation else means) < -_VIOLATION):
                 cut = Inequality(scaled(factors[i], 1 if means[i] < 0 else -1), row)
-                # The constraint itself goes before its products.
-                found.append((abs(means[i]) + (i == 0), cut))
-        return [cut for _, cut in sorted(found, key=lambda each: -each[0])[:most]]
+                if i:
+                    products.append((abs(means[i]), cut))
+                else:
+                    found.append(cut)
+        return found + [cut for _, cut in sorted(products, key=lambda each: -each[0])[:most]]
 
     def _matrix(self, form: Polynomial, place: dict[int, int]) -> Array:
         """Its inner product with the moments is the scaled mean. A linear form has one row."""

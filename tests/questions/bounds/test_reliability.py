@@ -142,3 +142,22 @@ def test_a_solve_shows_its_iteration_and_interval(monkeypatch):
     monkeypatch.setattr(phases, "_observer", shown.append)
     bounded(loaded, "x1 + ... + x5", "max")
     assert any("at iteration 7, with 2 <= max f <= 2.236" in phase for phase in shown)
+
+
+def test_a_partition_gets_its_best_solution(monkeypatch):
+    """Each of 10 items lies in just one chosen set. No walk helps."""
+    monkeypatch.setattr("imp_cli.questions.bounds.witnesses.Witnesses.seek", lambda *_: None)
+    rng, items = Random(3), range(10)
+    sets = [{i} for i in items] + [set(rng.sample(items, 3)) for _ in range(25)]
+    costs = [rng.randint(20, 40) for _ in sets]
+    rows = [
+        " + ".join(f"x{k}" for k, own in enumerate(sets, 1) if i in own) + " = 1" for i in items
+    ]
+
+    def cheapest(left):
+        options = (k for k, own in enumerate(sets) if own <= left and min(left) in own)
+        return min(costs[k] + cheapest(left - sets[k]) for k in options) if left else 0
+
+    f = " + ".join(f"{cost}*x{k}" for k, cost in enumerate(costs, 1))
+    found = imp_cli.loads({"constraints": rows}).bound(f, "min", degree=0)
+    assert found.bound <= found.value == cheapest(set(items))
