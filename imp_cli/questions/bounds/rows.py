@@ -11,6 +11,7 @@ from math import prod
 
 from imp_cli.algebra.polynomial import Polynomial, add_multiple, scaled
 from imp_cli.csp.atoms import count_of, values_in, variable_of, without_atoms
+from imp_cli.csp.facts import Fact
 from imp_cli.csp.relations import NONZERO, ZERO, Comparison, Distinct
 from imp_cli.limits import Budget
 from imp_cli.model.plain import Clause, Scope, Table
@@ -36,7 +37,9 @@ def comparisons_of(region: Region) -> Iterator[Known]:
     stated = [fact for x in sorted(own) for fact in region.presolved.formulas_from.get(x, ())]
     derived = [fact for _, part in region.parts for fact in part.constraints if fact >= facts.given]
     for fact in stated + derived:
-        scope, relation = facts.constraint(fact)
+        # The log has a table in place of a small formula.
+        source = region.ideal.instance if fact < facts.given else facts
+        scope, relation = source.scopes[fact], source.relations[fact]
         if not isinstance(relation, Comparison) or facts.is_view(fact):
             continue
         is_inside = all(x in own or masks[x].bit_count() == 1 for x in scope)
@@ -50,9 +53,19 @@ def _of_other_constraints(region: Region) -> Iterator[Known]:
             scope, relation = region.presolved.facts.constraint(fact)
             if isinstance(relation, Clause):
                 yield Known(count_of(scope, relation.masks, -1), False, partial(int, fact))
-            elif isinstance(relation, Table | Distinct):
+            elif isinstance(relation, Table | Distinct) and not _is_wide_comparison(region, fact):
                 for p in _exclusions(region, scope, relation):
                     yield Known(p, False, cache(partial(region.by_cases, p, fact)))
+
+
+def _is_wide_comparison(region: Region, fact: Fact) -> bool:
+    """Then it is a row already, and the tuples that it forbids would be many weak ones."""
+    origin = region.presolved.facts.origin(fact)
+    relation = region.ideal.instance.relations[origin]
+    is_row = (
+        isinstance(relation, Comparison) and not relation.modulus and relation.operator != NONZERO
+    )
+    return is_row and relation.arity > 3
 
 
 def _exclusions(region: Region, scope: Scope, relation: Table | Distinct) -> Iterator[Polynomial]:
