@@ -7,7 +7,7 @@ from random import Random
 import pytest
 
 from imp_cli.certificate.arithmetic import Arithmetic
-from imp_cli.certificate.speed.arithmetic import QuickArithmetic
+from imp_cli.certificate.speed.quadratic import QuickArithmetic
 from imp_cli.limits import Budget, Limits
 from tests.questions.test_properties import SEEDS
 

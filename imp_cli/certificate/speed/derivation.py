@@ -6,9 +6,9 @@ from imp_cli.algebra.polynomial import Polynomial
 from imp_cli.certificate.claims import in_any_order, vanishing_polynomial
 from imp_cli.certificate.derivation import Derivation
 from imp_cli.certificate.effort import STEPS_PER_ITEM
-from imp_cli.certificate.speed.arithmetic import QuickArithmetic
 from imp_cli.certificate.speed.passes import Narrowings, RememberedPasses
 from imp_cli.certificate.speed.patterns import roots_of, without_names
+from imp_cli.certificate.speed.quadratic import QuickArithmetic
 from imp_cli.certificate.speed.rows import TableValues
 from imp_cli.certificate.trees.forms import CitedForms
 from imp_cli.csp.facts import CASES, PART, SIGNS, Step

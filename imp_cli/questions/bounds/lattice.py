@@ -4,7 +4,7 @@ from contextlib import suppress
 from math import ceil, prod
 from typing import NamedTuple
 
-from imp_cli.certificate.speed.arithmetic import QuickArithmetic
+from imp_cli.certificate.speed.quadratic import QuickArithmetic
 from imp_cli.csp.atoms import common_measure, granularity
 from imp_cli.errors import LimitError
 from imp_cli.limits import Budget

@@ -9,7 +9,7 @@ from itertools import groupby, pairwise
 from math import prod
 
 from imp_cli.algebra.polynomial import Monomial, Polynomial, linear, multiply, product
-from imp_cli.certificate.speed.arithmetic import QuickArithmetic
+from imp_cli.certificate.speed.quadratic import QuickArithmetic
 from imp_cli.csp.atoms import values_in
 from imp_cli.csp.facts import CASES, COMBINE, Fact, Step
 from imp_cli.csp.relations import NONNEGATIVE, compared
