@@ -1,19 +1,22 @@
 """Skips the steps that are known to be valid, or that one cheap pass settles."""
 
 from collections.abc import Hashable
+from itertools import compress, product
+from math import prod
 
 from imp_cli.algebra.polynomial import Polynomial
 from imp_cli.certificate.claims import in_any_order, vanishing_polynomial
 from imp_cli.certificate.derivation import Derivation
 from imp_cli.certificate.effort import STEPS_PER_ITEM
+from imp_cli.certificate.speed.arithmetic import QuickTools
 from imp_cli.certificate.speed.passes import Narrowings, RememberedPasses
 from imp_cli.certificate.speed.patterns import roots_of, without_names
-from imp_cli.certificate.speed.quadratic import QuickArithmetic
 from imp_cli.certificate.speed.rows import TableValues
 from imp_cli.certificate.trees.forms import CitedForms
+from imp_cli.csp.atoms import values_in
 from imp_cli.csp.facts import CASES, PART, SIGNS, Step
 from imp_cli.csp.instance import Instance
-from imp_cli.csp.relations import Constraint, Junction
+from imp_cli.csp.relations import Comparison, Constraint, Junction
 from imp_cli.errors import LimitError
 from imp_cli.limits import Budget, Limits
 from imp_cli.model.plain import Clause, Masks, Scope, Table
@@ -39,10 +42,9 @@ class QuickDerivation(Derivation):
         self, instance: Instance, forms: CitedForms, limits: Limits, budget: Budget, memory: Memory
     ) -> None:
         domain = instance.domain
-        super().__init__(
-            instance, forms, limits, RememberedPasses(domain, budget, memory.narrowings)
-        )
-        self._tools.kind_of_arithmetic = QuickArithmetic
+        passes = RememberedPasses(domain, budget, memory.narrowings)
+        super().__init__(instance, forms, limits, passes)
+        self._tools = QuickTools(instance.model, limits, passes, self._mentioned)
         self._memory = memory
         self._last_table: TableValues | None = None
         # A shortcut that fails must not use up the work that the rule may need.
@@ -98,6 +100,8 @@ class QuickDerivation(Derivation):
         scope, relation = claim
         if step.rule == CASES and isinstance(relation, Clause):
             return self._conflicts_outside(scope, relation.masks, premises)
+        if step.rule == CASES and isinstance(relation, Table) and premises:
+            return self._lists_the_rows_left(scope, relation, premises)
         if step.rule == PART and premises:
             return in_any_order(claim) in self._parts(premises[-1])
         return False
@@ -116,6 +120,29 @@ class QuickDerivation(Derivation):
             return self._trial.run(state, premises) is None
         except LimitError:
             return False
+
+    def _lists_the_rows_left(self, scope: Scope, table: Table, premises: list[Constraint]) -> bool:
+        """Whether the table has every row that the premises on the last one's scope allow, after a
+        pass with the others. Then each case outside the table conflicts with one of them."""
+        own = premises[-1][0]
+        relations = [relation for variables, relation in premises if variables == own]
+        if not all(isinstance(each, Table | Comparison | Junction) for each in relations):
+            return False
+        state = self._tools.own_values(premises)
+        self._trial.budget.left = allowance = STEPS_PER_ITEM * (len(table.rows) + len(premises))
+        try:
+            self._trial.run(state, [premise for premise in premises if premise[0] != own])
+        except LimitError:
+            return False
+        values = [values_in(self._tools.values(state, x)) for x in own]
+        is_open = [len(each) > 1 for each in values]
+        work = len(relations) * len(own) * prod(map(len, values))
+        if tuple(compress(own, is_open)) != scope or work > allowance // 4:
+            return False
+        unlisted = (
+            row for row in product(*values) if tuple(compress(row, is_open)) not in table.rows
+        )
+        return not any(all(each.holds(row) for each in relations) for row in unlisted)
 
     def _parts(self, premise: Constraint) -> set[object]:
         """Of an `all`. The steps that take it apart come one after another."""
