@@ -6,7 +6,7 @@ Invariant: every solution satisfies every row, and the row's fact states it.
 
 from collections.abc import Iterator
 from functools import cache, partial
-from itertools import product
+from itertools import filterfalse, product
 from math import prod
 
 from imp_cli.algebra.polynomial import Polynomial, add_multiple, scaled
@@ -14,11 +14,11 @@ from imp_cli.csp.atoms import count_of, values_in, variable_of, without_atoms
 from imp_cli.csp.facts import Fact
 from imp_cli.csp.relations import NONZERO, ZERO, Comparison, Distinct
 from imp_cli.limits import Budget
-from imp_cli.model.plain import Clause, Scope, Table
+from imp_cli.model.plain import Clause, Parity, Scope, Table
 from imp_cli.questions.bounds.region import Region
 from imp_cli.solvers.protocol import Known
 
-# A table gives a row for each tuple that it forbids, if there are no more than these.
+# A table or a parity equation gives a row for each tuple that it forbids, if those are few.
 _MOST_FORBIDDEN = 32
 
 
@@ -53,7 +53,9 @@ def _of_other_constraints(region: Region) -> Iterator[Known]:
             scope, relation = region.presolved.facts.constraint(fact)
             if isinstance(relation, Clause):
                 yield Known(count_of(scope, relation.masks, -1), False, partial(int, fact))
-            elif isinstance(relation, Table | Distinct) and not _is_wide_comparison(region, fact):
+            elif isinstance(relation, Table | Parity | Distinct) and not _is_wide_comparison(
+                region, fact
+            ):
                 for p in _exclusions(region, scope, relation):
                     yield Known(p, False, cache(partial(region.by_cases, p, fact)))
 
@@ -68,17 +70,20 @@ def _is_wide_comparison(region: Region, fact: Fact) -> bool:
     return is_row and relation.arity > 3
 
 
-def _exclusions(region: Region, scope: Scope, relation: Table | Distinct) -> Iterator[Polynomial]:
+def _exclusions(
+    region: Region, scope: Scope, relation: Table | Parity | Distinct
+) -> Iterator[Polynomial]:
     """At most so many of some atoms hold."""
     columns = [values_in(region.masks[x]) for x in scope]
     if isinstance(relation, Distinct):
         for value in sorted(set().union(*columns)):
             if len(takers := [x for x in scope if region.masks[x] >> value & 1]) > 1:
                 yield scaled(count_of(takers, [1 << value] * len(takers), -1), -1)
-    elif prod(map(len, columns)) <= len(relation.rows) + _MOST_FORBIDDEN:
-        for row in product(*columns):
-            if row not in relation.rows:
-                yield scaled(count_of(scope, [1 << value for value in row], 1 - len(row)), -1)
+        return
+    allowed = len(relation.rows) if isinstance(relation, Table) else 0
+    if prod(map(len, columns)) <= allowed + _MOST_FORBIDDEN:
+        for row in filterfalse(relation.holds, product(*columns)):
+            yield scaled(count_of(scope, [1 << value for value in row], 1 - len(row)), -1)
 
 
 def _with_fewer_atoms(region: Region, polynomial: Polynomial) -> Polynomial:
