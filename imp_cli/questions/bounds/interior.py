@@ -4,23 +4,22 @@ It is the primal-dual method of Helmberg, Rendl, Vanderbei and Wolkowicz, "An in
 for semidefinite programming" (1996), with Mehrotra's predictor and corrector. It takes about 20
 iterations, each with a dense linear system that has a row for each constraint.
 
-The unknown X is the moment matrix itself. Each moment is read from one entry, and a constraint ties
-every other entry to those. So the Gram matrix Z = C − Σ y·A is as sparse as f and the constraints.
+`forms.py` states the program and names its parts.
 
-Invariant: X and Z are positive definite, and the inequalities' slacks and multipliers are positive.
+Invariant: X and Z are positive definite, and the vectors beside them are positive.
 """
 
 from bisect import bisect_left
 from collections.abc import Iterator
 from functools import partial
-from math import inf
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from imp_cli.questions.bounds.centring import Array
 from imp_cli.questions.bounds.cholesky import cholesky, inverse, solved, sparse_factor
+from imp_cli.questions.bounds.forms import Form
 from imp_cli.questions.bounds.newton import NewtonSystem
 from imp_cli.questions.bounds.program import Dual, Iterate, Program
 
@@ -33,54 +32,46 @@ _LARGE = 200
 
 
 class _Point(NamedTuple):
-    """Or a direction. The first entries of y are the inequalities' multipliers."""
+    """Or a direction. `t` is the dual's vector, as `s` is the primal's."""
 
     x: Array
-    slacks: Array
+    s: Array
     y: Array
     z: Array
+    t: Array
 
 
 class InteriorPoints:
-    def __init__(self, program: Program) -> None:
+    def __init__(self, program: Program, form: Form) -> None:
         self._program = program
-        self._size = size = program.size
-        self._count = program.rows.shape[0]
-        rows, columns = np.tril_indices(size)
-        entries = program.matrix[rows * size + columns]
-        self._reading, is_read = _reading(entries)
-        self._lower = rows * size + columns
-        ties = (
-            sparse.identity(len(rows), format="csr")[~is_read] - entries[~is_read] @ self._reading
+        self._form = form
+        self._transposed, self._linear_transposed = (
+            form.constraints.T.tocsr(),
+            form.linear.T.tocsr(),
         )
-        every = sparse.vstack([program.rows @ self._reading, ties, self._reading[0]]).tocsr()
-        used = np.unique(every.indices)
-        # The constraints, on the entries that any of them has.
-        self._constraints, self._at = every[:, used], (rows[used], columns[used])
-        self._transposed = self._constraints.T.tocsr()
-        self._targets = np.zeros(every.shape[0])
-        self._targets[-1] = 1
-        self._costs = self._symmetric(self._reading.T @ program.costs, (rows, columns))
-        self._system = NewtonSystem(self._constraints, self._at, size)
+        self._system = NewtonSystem(form, program.size)
 
     def seconds_per_iteration(self) -> float:
         """A rough model, for the choice of a method."""
-        is_readable = np.diff(self._reading.indptr).all()
-        return (self._system.nanoseconds + self._size**3 / 3) / 1e9 if is_readable else inf
-
-    def _symmetric(self, values: Array, at: tuple[Array, Array]) -> Array:
-        """The matrix whose inner product with X weighs those entries by the values."""
-        matrix = np.zeros((self._size, self._size))
-        matrix[at] = values / 2
-        matrix.T[at] += values / 2
-        return matrix
+        return (self._system.nanoseconds + self._program.size**3 / 3) / 1e9
 
     def _applied(self, matrix: Array) -> Array:
         """The constraints, at the matrix's symmetric part."""
-        return self._constraints @ (matrix[self._at] + matrix.T[self._at]) / 2
+        at = self._form.at
+        return self._form.constraints @ (matrix[at] + matrix.T[at]) / 2
 
     def _combined(self, y: Array) -> Array:
-        return self._symmetric(self._transposed @ y, self._at)
+        """Σ y·A."""
+        matrix, halves = np.zeros_like(self._form.costs), self._transposed @ y / 2
+        matrix[self._form.at] = halves
+        matrix.T[self._form.at] += halves
+        return matrix
+
+    def _shortfalls(self, point: _Point) -> tuple[Array, Array]:
+        """By how much Z and t miss what y makes of them."""
+        form = self._form
+        of_vector = form.linear_costs - self._linear_transposed @ point.y - point.t
+        return form.costs - self._combined(point.y) - point.z, of_vector
 
     def iterates(self) -> Iterator[Iterate]:
         point: _Point | None = self._start()
@@ -89,78 +80,75 @@ class InteriorPoints:
                 point = point and self._stepped(point)
             if point is None:
                 return
-            multipliers = point.y[: self._count]
-            estimate = self._program.estimate(point.z, multipliers)
-            dual = Dual(estimate, multipliers, partial(sparse_factor, point.z))
-            moments = self._reading @ point.x.ravel()[self._lower]
-            excess = self._applied(point.x) - self._targets
-            excess[: self._count] -= point.slacks
-            yield Iterate(number, dual, moments, float(np.abs(excess).max()))
+            yield self._iterate(number, point)
+
+    def _iterate(self, number: int, point: _Point) -> Iterate:
+        form = self._form
+        if form.reading is None:
+            gram, multipliers, moments = point.x, point.s, np.concatenate([[1], -point.y])
+            errors = np.concatenate(self._shortfalls(point), axis=None)
+        else:
+            gram, multipliers, moments = point.z, point.t, form.reading @ point.x.ravel()
+            errors = self._applied(point.x) + form.linear @ point.s - form.targets
+        estimate = self._program.estimate(gram, multipliers)
+        dual = Dual(estimate, multipliers, partial(sparse_factor, gram))
+        return Iterate(number, dual, moments, float(np.abs(errors).max()))
 
     def _start(self) -> _Point:
-        """X has the moments of independent, uniform variables. Z is a multiple of its inverse."""
-        basis = self._program.basis
+        """The moments of independent, uniform variables, and a multiple of their inverse."""
+        form, basis = self._form, self._program.basis
         dual_basis = np.linalg.inv(basis)
-        weight = 1 + np.abs(dual_basis.T @ self._costs @ dual_basis).sum(axis=1).max()
-        y = np.zeros(len(self._targets))
-        y[: self._count] = weight
-        return _Point(dual_basis @ dual_basis.T, np.ones(self._count), y, weight * basis.T @ basis)
+        moments, gram = dual_basis @ dual_basis.T, basis.T @ basis
+        ones, y = np.ones(len(form.linear_costs)), np.zeros(len(form.targets))
+        if form.reading is None:
+            weight = 1 + np.abs(form.targets).sum()
+            return _Point(weight * gram, weight * ones, y, moments, ones)
+        weight = 1 + np.abs(dual_basis.T @ form.costs @ dual_basis).sum(axis=1).max()
+        y[: len(ones)] = weight
+        return _Point(moments, ones, y, weight * gram, weight * ones)
 
     def _stepped(self, point: _Point) -> _Point | None:
         """None where floating point allows no more progress."""
-        x, slacks, y, z = point
-        count, multipliers = self._count, y[: self._count]
+        (x, s, _, z, t), form = point, self._form
         if (factor := cholesky(z)) is None:
             return None
         z_inverse = inverse(factor)
-        if (system := self._system.factor(x, z_inverse, slacks / multipliers)) is None:
+        if (system := self._system.factor(x, z_inverse, s / t)) is None:
             return None
-        shortfall = self._costs - self._combined(y) - z
-        base = self._targets + self._applied(x @ _times(shortfall, z_inverse))
+        shortfall, of_vector = self._shortfalls(point)
+        base = form.targets + self._applied(x @ _times(shortfall, z_inverse))
+        base += form.linear @ (s * of_vector / t)
 
-        def direction(aim: Array, aim_of_slacks: Array) -> tuple[_Point, Array]:
-            """Newton's, to XZ = aim·Z and likewise for the slacks. Also gives dZ·Z⁻¹."""
-            right = base - self._applied(aim)
-            right[:count] += aim_of_slacks
-            dy = solved(system, right)
-            dz = shortfall - self._combined(dy)
+        def direction(aim: Array, aim_of_s: Array) -> tuple[_Point, Array]:
+            """Newton's, to XZ = aim·Z and likewise for s. Also gives dZ·Z⁻¹."""
+            dy = solved(system, base - self._applied(aim) - form.linear @ aim_of_s)
+            dz, dt = shortfall - self._combined(dy), of_vector - self._linear_transposed @ dy
             quotient = _times(dz, z_inverse)
             dx = aim - x - x @ quotient
-            ds = aim_of_slacks - slacks - slacks * dy[:count] / multipliers
-            return _Point((dx + dx.T) / 2, ds, dy, dz), quotient
+            return _Point((dx + dx.T) / 2, aim_of_s - s - s * dt / t, dy, dz, dt), quotient
 
-        guess, quotient = direction(np.zeros_like(x), np.zeros(count))
-        gap = self._gap(point)
-        centre = gap / (self._size + count) * (self._gap(self._moved(point, guess)) / gap) ** 2
-        aim_of_slacks = (centre - guess.slacks * guess.y[:count]) / multipliers
-        moved = self._moved(
-            point, direction(centre * z_inverse - guess.x @ quotient, aim_of_slacks)[0]
+        guess, quotient = direction(np.zeros_like(x), np.zeros_like(s))
+        gap = _gap(point)
+        centre = gap / (len(x) + len(s)) * (_gap(_moved(point, guess)) / gap) ** 2
+        step, _ = direction(
+            centre * z_inverse - guess.x @ quotient, (centre - guess.s * guess.t) / t
         )
+        moved = _moved(point, step)
         is_stuck = moved.x is x and moved.z is z
-        return None if is_stuck or not 0 < self._gap(moved) < 1e30 else moved
-
-    def _gap(self, point: _Point) -> float:
-        return float(np.vdot(point.x, point.z) + point.slacks @ point.y[: self._count])
-
-    def _moved(self, point: _Point, step: _Point) -> _Point:
-        count = self._count
-        if length := _step_length(point.x, step.x, point.slacks, step.slacks):
-            point = point._replace(
-                x=point.x + length * step.x, slacks=point.slacks + length * step.slacks
-            )
-        if length := _step_length(point.z, step.z, point.y[:count], step.y[:count]):
-            point = point._replace(y=point.y + length * step.y, z=point.z + length * step.z)
-        return point
+        return None if is_stuck or not 0 < _gap(moved) < 1e30 else moved
 
 
-def _reading(entries: Any) -> tuple[Any, Array]:
-    """The matrix that reads each moment from an entry that is just that, and which those are."""
-    (alone,) = np.nonzero(np.diff(entries.indptr) == 1)
-    moments, first = np.unique(entries.indices[entries.indptr[alone]], return_index=True)
-    chosen, is_read = alone[first], np.zeros(entries.shape[0], bool)
-    is_read[chosen] = True
-    values = 1 / entries.data[entries.indptr[chosen]]
-    return sparse.csr_matrix((values, (moments, chosen)), entries.shape[::-1]), is_read
+def _gap(point: _Point) -> float:
+    return float(np.vdot(point.x, point.z) + point.s @ point.t)
+
+
+def _moved(point: _Point, step: _Point) -> _Point:
+    x, s, y, z, t = point
+    if length := _step_length(x, step.x, s, step.s):
+        x, s = x + length * step.x, s + length * step.s
+    if length := _step_length(z, step.z, t, step.t):
+        y, z, t = y + length * step.y, z + length * step.z, t + length * step.t
+    return _Point(x, s, y, z, t)
 
 
 def _times(left: Array, right: Array) -> Array:

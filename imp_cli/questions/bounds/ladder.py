@@ -129,8 +129,9 @@ class Ladder:
         """A bound from the best iterate, and solutions from the latest."""
         if solving.best is None:
             return
-        phases.begin(f"making the squares exact, {self._interval.text(solving.estimate)}")
-        start = time.monotonic()
-        self._interval.keep(proved_by_squares(relaxation, solving.program.proposal(solving.best)))
+        start, interval = time.monotonic(), self._interval
+        if solving.has_converged or solving.estimate > interval.relaxation:
+            phases.begin(f"making the squares exact, {interval.text(solving.estimate)}")
+            interval.keep(proved_by_squares(relaxation, solving.program.proposal(solving.best)))
         clock = self._clock.less((_PROOF_OVER_SQUARES - 1) * (time.monotonic() - start))
         self._witnesses.seek(solving.gaussian(self._region.variables), clock.share(0.5))

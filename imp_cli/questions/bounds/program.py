@@ -64,6 +64,7 @@ class Program:
         self._magnitude = cache(relaxation.region.magnitude)
         self._columns: dict[Monomial, int] = {(): 0}
         self.size = len(relaxation.monomials)
+        self.is_quadratic = max(map(len, relaxation.monomials)) <= 1
         # A, with a row for each entry and a column for each moment.
         self.matrix = self._moment_matrix()
         self._inequalities, self._scales, self.rows = self._inequality_rows()

@@ -10,6 +10,7 @@ from collections.abc import Iterator
 from math import inf
 
 from imp_cli.lazy import cached_property
+from imp_cli.questions.bounds.forms import forms_of
 from imp_cli.questions.bounds.interior import InteriorPoints
 from imp_cli.questions.bounds.program import Dual, Iterate, Program
 from imp_cli.questions.bounds.rounding import Gaussian
@@ -18,15 +19,16 @@ from imp_cli.rationals import Rational
 TOLERANCE = 2e-6
 # A small program is cheap to solve beyond the tolerance, and large values then round better.
 _SMALL, _POLISHED = 100, 1e-9
-# SCS takes about so many iterations for each of an interior-point method.
-_ITERATIONS_OF_SPLITTING = 30
+# SCS takes about so many iterations for each one of interior points: above degree 2, and at it.
+_ITERATIONS_OF_SPLITTING = 200, 30
 _ALWAYS_AFFORDABLE_SECONDS = 0.02
 
 
 class Solving:
     def __init__(self, program: Program) -> None:
         self.program = program
-        self._interior = InteriorPoints(program)
+        options = [InteriorPoints(program, form) for form in forms_of(program)]
+        self._interior = min(options, key=InteriorPoints.seconds_per_iteration, default=None)
         self.best: Dual | None = None
         self.latest: Iterate | None = None
         self.has_converged = False
@@ -40,8 +42,9 @@ class Solving:
     def steps(self, rounds: int, round_seconds: float = inf) -> Iterator[Iterate]:
         """Until the tolerance is met, or SCS has had its rounds."""
         program, size = self.program, self.program.size
-        splitting = _ITERATIONS_OF_SPLITTING * (size**3 / 4 + 120 * size**2) / 1e9
-        if self._interior.seconds_per_iteration() <= max(splitting, _ALWAYS_AFFORDABLE_SECONDS):
+        splitting = _ITERATIONS_OF_SPLITTING[program.is_quadratic] * (size**3 / 4 + 120 * size**2)
+        affordable = max(splitting / 1e9, _ALWAYS_AFFORDABLE_SECONDS)
+        if self._interior and self._interior.seconds_per_iteration() <= affordable:
             yield from self.by_interior_points()
         if not self.has_converged:
             from imp_cli.questions.bounds.splitting import Splitting
@@ -50,7 +53,7 @@ class Solving:
 
     def by_interior_points(self) -> Iterator[Iterate]:
         tolerance = _POLISHED if self.program.size < _SMALL else TOLERANCE
-        return self._follow(self._interior.iterates(), tolerance)
+        return self._follow(self._interior.iterates() if self._interior else iter(()), tolerance)
 
     @cached_property
     def density(self) -> float:

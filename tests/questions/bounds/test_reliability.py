@@ -12,7 +12,8 @@ import yaml
 import imp_cli
 from benchmarks.graphs import Graph, torus
 from imp_cli import phases
-from imp_cli.questions.bounds import interior
+from imp_cli.questions.bounds import forms, interior, semidefinite
+from imp_cli.questions.bounds.newton import NewtonSystem
 from imp_cli.questions.bounds.question import Question
 from tests import helpers, oracle
 from tests.generators import KINDS
@@ -128,13 +129,23 @@ def test_a_sparse_graph_gets_sparse_squares_and_a_good_cut():
     assert 160 < sum(root.count("x") for _, root in squares) < 160**2 / 4
 
 
-def test_both_numerical_methods_agree(monkeypatch):
-    def relaxation():
-        return imp_cli.load(PENTAGON[0]).bound("3*x1 + 2*x2 + 2*x3 + 2*x4 + 2*x5", "max").relaxation
+@pytest.mark.parametrize("stack", ["_in_stacks", "_by_rows"])
+@pytest.mark.parametrize("method", ["moments", "gram", "splitting"])
+def test_each_numerical_method_finds_the_pentagons_theta(monkeypatch, method, stack):
+    def only(program):
+        both = dict(zip(["moments", "gram"], forms.forms_of(program), strict=True))
+        return [both[method]] if method in both else []
 
-    by_interior_points = relaxation()
-    monkeypatch.setattr(interior.InteriorPoints, "seconds_per_iteration", lambda _: 10**9)
-    assert 0 < abs(relaxation() - by_interior_points) < 10**-4
+    monkeypatch.setattr(semidefinite, "forms_of", only)
+    monkeypatch.setattr("imp_cli.questions.bounds.newton._SHORT", 1)
+    for name in ("_in_stacks", "_by_rows"):
+        monkeypatch.setattr(NewtonSystem, name, getattr(NewtonSystem, stack))
+    if method != "splitting":
+        monkeypatch.setattr("imp_cli.questions.bounds.ladder._MOST_ROUNDS", 0)
+    instance = yaml.safe_load(PENTAGON[0].read_text())
+    instance["constraints"].append("x1 + ... + x5 <= 4")
+    found = bounded(helpers.session(instance), "x1 + ... + x5", "max")
+    assert (5 <= Fraction(found["relaxation"]) ** 2 < 5.0001, found["converged"]) == (True, True)
 
 
 def test_a_solve_shows_its_iteration_and_interval(monkeypatch):
