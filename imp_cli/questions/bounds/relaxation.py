@@ -203,12 +203,12 @@ class Relaxation:
 
 
 def fitting_degree(region: Region) -> int:
-    """The least even one that holds the normal form of f."""
-    if degree(region.f) <= 2:
-        return 2
-    divisors = region.ideal.divisors(is_required=False)
-    fitting = max(2, degree(divisors.divide(region.f, region.ideal.order).remainder))
-    return fitting + fitting % 2
+    """The least even one that holds the normal form of f, or f itself if that is past a limit."""
+    form, ideal = region.f, region.ideal
+    if degree(form) > 2:
+        with suppress(LimitError):
+            form = ideal.divisors(is_required=False).divide(form, ideal.order).remainder
+    return max(2, degree(form) + degree(form) % 2)
 
 
 def has_wide_domains(region: Region, part: Part) -> bool:

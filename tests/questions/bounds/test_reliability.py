@@ -172,3 +172,11 @@ def test_a_partition_gets_its_best_solution(monkeypatch):
     f = " + ".join(f"{cost}*x{k}" for k, cost in enumerate(costs, 1))
     found = imp_cli.loads({"constraints": rows}).bound(f, "min", degree=0)
     assert found.bound <= found.value == cheapest(set(items))
+
+
+def test_a_normal_form_past_a_limit_leaves_the_earlier_bounds(imp):
+    text = "variables: {a: 1..400, b: 1..400, d: 1..400}\nconstraints: [a + 3 <= b, b + 2 <= d]"
+    done = imp("bound", "-", "-e", "a*b*d - 30*a", "--min", "--limit", "search=200000", stdin=text)
+    found = yaml.safe_load(done.out)
+    assert (done.status, found["converged"], "past the limit" in done.err) == (0, False, True)
+    assert int(found["bound"]) >= 24 - 30 * 395
