@@ -9,7 +9,7 @@ from functools import cache, partial
 from itertools import filterfalse, product
 from math import prod
 
-from imp_cli.algebra.polynomial import Polynomial, add_multiple, scaled
+from imp_cli.algebra.polynomial import Polynomial, add_multiple, scaled, substitute, variables_of
 from imp_cli.csp.atoms import count_of, values_in, variable_of, without_atoms
 from imp_cli.csp.facts import Fact
 from imp_cli.csp.relations import NONZERO, ZERO, Comparison, Distinct
@@ -25,7 +25,7 @@ _MOST_FORBIDDEN = 32
 def rows_of(region: Region) -> list[Known]:
     found: dict[object, Known] = {}
     for row in (*comparisons_of(region), *_of_other_constraints(region)):
-        polynomial = _with_fewer_atoms(region, row.polynomial)
+        polynomial = _without_fixed(region, _with_fewer_atoms(region, row.polynomial))
         key = frozenset(polynomial.items()), row.is_equation
         found.setdefault(key, row._replace(polynomial=polynomial))
     return list(found.values())
@@ -84,6 +84,12 @@ def _exclusions(
     if prod(map(len, columns)) <= allowed + _MOST_FORBIDDEN:
         for row in filterfalse(relation.holds, product(*columns)):
             yield scaled(count_of(scope, [1 << value for value in row], 1 - len(row)), -1)
+
+
+def _without_fixed(region: Region, polynomial: Polynomial) -> Polynomial:
+    """A variable with one value is in no part, and so perhaps not in the region."""
+    values = {x: region.values_of(x) for x in variables_of(polynomial) if x >= 0}
+    return substitute(polynomial, {x: own[0] for x, own in values.items() if len(own) == 1})
 
 
 def _with_fewer_atoms(region: Region, polynomial: Polynomial) -> Polynomial:

@@ -185,3 +185,9 @@ def test_optima_in_a_batch(imp, file):
     assert (done.status, "2 passed, 1 failed" in done.out) == (1, True)
     for bad in ({}, {"expect": "member"}, {"sense": "min", "at-most": 1}):
         assert imp("batch", file("cases.json", json.dumps([common | bad]))).status == 2
+
+
+def test_a_constraint_may_have_a_fixed_variable_that_f_lacks(one_engine):
+    loaded = helpers.session({"constraints": ["x1 + ... + x6 + 2*y <= 5", "y"]})
+    f = "x1*x2 + x2*x3 + x3*x4 + x4*x5 + x5*x6 + x6*x1"
+    assert bounded(loaded, f, "max", is_exact=True)["bound"] == "2"
