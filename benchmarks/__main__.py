@@ -37,7 +37,7 @@ _SECTIONS: dict[str, Callable[[int], None]] = {
     "sat": hard_parts.against_cadical,
     "integers": integers.against_cp_sat,
     "claims": claims.against_cp_sat,
-    "bounds": bounds.sdplib,
+    "bounds": bounds.section,
 }
 
 

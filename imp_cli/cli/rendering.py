@@ -15,7 +15,7 @@ from imp_cli.api.session import Session
 from imp_cli.certificate.claims import vanishing_polynomial
 from imp_cli.certificate.model import BOUND, Answer, Certificate, ClaimCertificate, is_yes
 from imp_cli.csp.instance import Instance
-from imp_cli.formats.certificates.bounds import relaxation_text
+from imp_cli.formats.certificates.bounds import relaxation_lines
 from imp_cli.formats.certificates.witness import verdict_text, witness_text
 from imp_cli.formats.files.text import counted, elided, printable
 from imp_cli.rationals import number_text
@@ -80,7 +80,9 @@ def show_certificate(
         about += [lemmas] * (answer.witness is None)
     else:
         is_cut = _show_identity(console, session, answer) or answer.bound is not None
-        about = [f"{answer.basis} basis, {answer.order.name}", counted(len(answer.lemmas), "lemma")]
+        proofs = [answer, *(answer.by_claim.proofs if answer.by_claim else ())]
+        lemmas = counted(sum(len(proof.lemmas) for proof in proofs), "lemma")
+        about = [f"{answer.basis} basis, {answer.order.name}", lemmas]
     _show_witness(console, session, answer)
     if steps:
         console.say("because")
@@ -109,12 +111,14 @@ def _show_identity(console: _Console, session: Session, certificate: Certificate
     is_cut = len(products) > _MOST_ROWS
 
     def text(polynomial: Polynomial) -> str:
+        return shortened(session.text(polynomial))
+
+    def shortened(whole: str) -> str:
         nonlocal is_cut
-        whole = session.text(polynomial)
         is_cut |= len(whole) > _MOST_CHARACTERS
         return elided(whole, _MOST_CHARACTERS)
 
-    console.say(f"f = {text(certificate.polynomial)}")
+    console.say(f"f = {shortened(session.subject(certificate))}")
     for index, (h, g) in enumerate(products[:_MOST_ROWS]):
         console.say(f"  {'+' if index else '='} ({text(h)}) · ({text(g)})")
     if len(products) > _MOST_ROWS:
@@ -124,9 +128,8 @@ def _show_identity(console: _Console, session: Session, certificate: Certificate
     if certificate.remainder and certificate.terms:
         console.say(f"  + ({text(certificate.remainder)})   the remainder")
     if certificate.bound is not None:
-        squares = counted(len(certificate.lemmas[-1].step.squares), "square")
-        relaxation = relaxation_text(certificate.bound)
-        console.say(f"relaxation of degree {certificate.degree}: {relaxation}, by {squares}")
+        for line in relaxation_lines(certificate):
+            console.say(line)
     elif certificate.degree is not None:
         console.say(f"Nullstellensatz degree {certificate.degree}")
     return is_cut

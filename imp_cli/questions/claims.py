@@ -37,7 +37,7 @@ from imp_cli.questions.lemmas import lemmas_behind
 from imp_cli.questions.membership import certify
 from imp_cli.questions.preparation import Prepared
 from imp_cli.questions.propagation import DENIAL, refuted_nearby
-from imp_cli.solvers.protocol import BRIEF
+from imp_cli.solvers.protocol import BRIEF, EFFORTS
 
 _OFTEN_ANEW, _MANY_PARTS = 4, 64
 
@@ -67,8 +67,9 @@ class Claims:
         parts = parts_of(claim.whole, self._instance.model)
         self._solved_anew = 0
         for part in parts:
-            if self._solved_anew == _OFTEN_ANEW and (whole := self._briefly_whole(claim, proofs)):
-                return _by_one(claim, whole)
+            is_slow = self._solved_anew == _OFTEN_ANEW
+            if is_slow and (answer := self._briefly_whole(claim, len(proofs))):
+                return answer
             try:
                 proof = self._about(part)
             except UndecidedError as error:
@@ -84,6 +85,16 @@ class Claims:
         used = {name for proof in proofs for name in proof.solvers}
         solvers = [name for name in SOLVERS if name in used]
         return ClaimCertificate(IMPLIED, claim, solvers, self._order, proofs)
+
+    def attempt(self, claim: Claim, effort: int) -> ClaimCertificate | None:
+        """As one part, and with no more than this effort."""
+        denied = self._translation.with_denial(claim.whole)
+        if proof := self._by_propagation(denied):
+            return _by_one(claim, proof)
+        ideal = self._prepared.anew(denied).ideal(self._order)
+        if any(map(ideal.attempt, EFFORTS[: effort + 1])):
+            return _by_one(claim, certify(ideal, constant(1), LOCAL))
+        return None
 
     def _about(self, part: Part) -> Certificate:
         if self._prepared.presolved.refutation is not None:
@@ -119,16 +130,13 @@ class Claims:
             Certificate(MEMBER, one, (), self._order, LOCAL, terms, {}, lemmas)
         )
 
-    def _briefly_whole(self, claim: Claim, proofs: list[Certificate]) -> Certificate | None:
+    def _briefly_whole(self, claim: Claim, done: int) -> ClaimCertificate | None:
         """It is worth a try only if many parts are still to come."""
         self._solved_anew += 1
         parts = parts_of(claim.whole, self._instance.model)
-        if next(islice(parts, len(proofs) + _MANY_PARTS, None), None) is not None:
+        if next(islice(parts, done + _MANY_PARTS, None), None) is not None:
             with suppress(LimitError):
-                denied = self._translation.with_denial(claim.whole)
-                ideal = self._prepared.anew(denied).ideal(self._order)
-                if ideal.attempt(BRIEF):
-                    return certify(ideal, constant(1), LOCAL)
+                return self.attempt(claim, BRIEF)
         return None
 
     def _anew(self, denied: Instance) -> Certificate:

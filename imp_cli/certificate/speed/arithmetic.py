@@ -8,6 +8,7 @@ from collections.abc import Callable, Sequence
 from imp_cli.algebra.polynomial import Monomial, Polynomial
 from imp_cli.certificate.arithmetic import Arithmetic
 from imp_cli.certificate.passes import State
+from imp_cli.certificate.speed.quadratic import QuickArithmetic
 from imp_cli.certificate.tools import Tools
 from imp_cli.csp.atoms import RELATION_CACHE, variable_of
 from imp_cli.lazy import cached_property
@@ -25,7 +26,7 @@ def _is_short(number: Rational) -> bool:
     return type(number) is int and -_SHORT < number < _SHORT
 
 
-class RememberedArithmetic(Arithmetic):
+class RememberedArithmetic(QuickArithmetic):
     def __init__(
         self,
         mask_of: Callable[[int], int],
