@@ -270,3 +270,14 @@ def test_a_workload_at_its_optimum_and_just_below(imp, file, name):
 def test_without_highs_the_sat_solver_still_decides_a_small_program(monkeypatch):
     monkeypatch.setitem(sys.modules, "highspy", None)
     assert all(model.rules_of_its_verdict() is not None for model in program(0).with_costs())
+
+
+def test_a_loose_budget_does_not_send_parities_to_branching(monkeypatch):
+    monkeypatch.setattr("imp_cli.solvers.hard.steps.branching.apart", pytest.fail)
+    rng = Random(0)
+    constraints = [
+        " xor ".join(f"x{x}" for x in rng.sample(range(1, 61), 3)) + " = 0" for _ in range(50)
+    ]
+    constraints.append(" + ".join(f"{rng.randint(1, 9)}*x{x}" for x in range(1, 61)) + " <= 200")
+    loaded = helpers.session({"variables": 60, "constraints": constraints})
+    assert helpers.certificate(loaded, "1")["verdict"] == "non-member"

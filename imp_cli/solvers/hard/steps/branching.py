@@ -16,7 +16,7 @@ from imp_cli.csp.facts import Fact
 from imp_cli.csp.relations import FALSE, NONNEGATIVE, Distinct, Junction, Written, compared
 from imp_cli.errors import LimitError
 from imp_cli.limits import Budget
-from imp_cli.model.plain import Clause, Scope
+from imp_cli.model.plain import Clause, Parity, Scope
 from imp_cli.solvers.hard.analyses.fixing import Reduced, weighted
 from imp_cli.solvers.hard.analyses.rows import log_sum
 from imp_cli.solvers.hard.analyses.system import System, richness
@@ -37,10 +37,21 @@ _LARGE = 3000
 def has_long_costs(context: Context, goal: Polynomial) -> bool:
     """Whether an inequality weighs most of the variables, with weights that differ."""
     system = context.shared(System)
-    if system.cost_row is None:
+    if system.cost_row is None or _is_mostly_logic(context):
         return False
     variables, weights = richness(system.stated[system.cost_row])
     return weights > 1 and variables > max(FEW_VARIABLES, len(context.part.variables) // 2)
+
+
+def _is_mostly_logic(context: Context) -> bool:
+    """A point of halves satisfies parities and long clauses with both signs, so rows say little."""
+    constraints = map(context.facts.relations.__getitem__, context.part.constraints)
+    count = sum(
+        isinstance(each, Parity)
+        or (isinstance(each, Clause) and len(each.masks) > 2 and len(set(each.masks)) > 1)
+        for each in constraints
+    )
+    return 2 * count > len(context.part.constraints)
 
 
 def is_large_with_long_costs(context: Context, goal: Polynomial) -> bool:
