@@ -161,7 +161,10 @@ class _Builder:
             rows = [[self._domain[v] for v in row] for row in relation.rows]
             return model.add_allowed_assignments(own, rows)
         assert isinstance(relation, Comparison)
-        total, size = self._sum(without_denominators(relation.on(scope)))
+        p = without_denominators(relation.on(scope))
+        if relation.modulus + sum(abs(int(c)) * self._size(m) for m, c in p.items()) >= _LARGEST:
+            raise TooLargeError
+        total, size = self._sum(p)
         if relation.modulus:
             most = size // relation.modulus + 1
             total -= relation.modulus * model.new_int_var(-most, most, "")

@@ -1,4 +1,4 @@
-"""Circuits against their specifications. CP-SAT gets the slowest of each family."""
+"""Circuits against their specifications. The slowest of each family is looked at closely."""
 
 from statistics import median
 
@@ -6,7 +6,7 @@ from benchmarks.circuits.workloads import families
 from benchmarks.files import write
 from benchmarks.report import row, seconds, table
 from benchmarks.rivals import cp_sat
-from benchmarks.timing import IMP, WrongAnswerError, run
+from benchmarks.timing import IMP, WrongAnswerError, failing_share, run
 
 _CAP = 120.0
 _UNDECIDED = 3
@@ -25,15 +25,9 @@ def _timed(instance: object, question: str, status: int, repeats: int) -> float 
 
 
 def against_cp_sat(repeats: int) -> None:
-    columns = (
-        "decided",
-        "yes: median / most",
-        "the slowest",
-        "CP-SAT",
-        "no: median / most",
-        "CP-SAT",
-    )
-    table("Circuits, s", "family", *columns, "undecided")
+    yes_columns = "yes: median / most", "the slowest", "in failing steps", "CP-SAT"
+    no_columns = "no: median / most", "in failing steps", "CP-SAT"
+    table("Circuits, s", "family", "decided", *yes_columns, *no_columns, "undecided")
     for title, family in families():
         yes, no = dict[str, float](), dict[str, float]()
         for name, build in family.items():
@@ -44,11 +38,11 @@ def against_cp_sat(repeats: int) -> None:
             row(title, "none decided" if family else "skipped: its files or programs are missing")
             continue
         slowest = max(yes, key=yes.__getitem__)
-        theirs = [
-            cp_sat(instance, write("f.txt", question), verdict)
-            for (instance, question), verdict in zip(family[slowest](), ("member", "non-member"))
-        ]
+        about = []
+        for (instance, question), verdict in zip(family[slowest](), ("member", "non-member")):
+            files = instance, write("f.txt", question)
+            about.append((failing_share(*files), cp_sat(*files, verdict)))
         ours = [seconds([median(times.values()), max(times.values())]) for times in (yes, no)]
         undecided = "; ".join(name for name in family if name not in yes or name not in no)
         count = f"{len(yes) + len(no)} of {2 * len(family)}"
-        row(title, count, ours[0], slowest, theirs[0], ours[1], theirs[1], undecided or "–")
+        row(title, count, ours[0], slowest, *about[0], ours[1], *about[1], undecided or "–")

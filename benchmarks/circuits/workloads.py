@@ -40,11 +40,8 @@ def _with_a_term(build: Callable[[], tuple[Path, str]], term: str) -> Pair:
     return Pair((path, question), (path, f"{question} + {term}"))
 
 
-def _adders() -> Family:
-    return {
-        kind + ", wrapping" * wraps: partial(_with_a_fault, partial(adder, 64, kind, wraps))
-        for kind, wraps in product(ADDERS, (False, True))
-    }
+def _adders(wraps: bool) -> Family:
+    return {kind: partial(_with_a_fault, partial(adder, 64, kind, wraps)) for kind in ADDERS}
 
 
 def _multipliers(bits: int, wraps: bool, every: bool) -> Family:
@@ -81,7 +78,8 @@ def _barrel_shifter() -> Pair:
 
 
 def families() -> Iterator[tuple[str, Family]]:
-    yield "64-bit adders", _adders()
+    yield "64-bit adders", _adders(wraps=False)
+    yield "the same mod 2^64", _adders(wraps=True)
     yield "16-bit multipliers", _multipliers(16, wraps=False, every=True)
     yield "their low halves", _multipliers(16, wraps=True, every=True)
     yield "64-bit multipliers", _multipliers(64, wraps=False, every=False)
