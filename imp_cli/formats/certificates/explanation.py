@@ -235,7 +235,11 @@ class _Narrator:
         count = len(certificate.terms)
         if not count:
             return "f is 0 as it stands"
-        if count > _SHORT or sum(len(term.h) for term in certificate.terms) > 4 * _SHORT:
+        if (
+            count == 1
+            or count > _SHORT
+            or sum(len(term.h) for term in certificate.terms) > 4 * _SHORT
+        ):
             made_of = "a multiple of g1" if count == 1 else f"a sum of multiples of g1 to g{count}"
             return f"f, {made_of}, is 0 on every solution"
         multiples = (

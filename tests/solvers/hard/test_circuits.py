@@ -145,6 +145,16 @@ def test_bits_among_other_values(alone):
     assert alone["adders"]
 
 
+@pytest.mark.parametrize("modulus", [3, 6, 129])
+@pytest.mark.parametrize("kind", ["ripple", "carry-select"])
+def test_any_modulus(alone, kind, modulus):
+    circuit, gap, _ = adder(12, kind)
+    assert is_yes(circuit.as_aiger(), f"{gap} = 0 mod {modulus}")
+    assert is_yes(circuit.as_aiger(), f"{gap} + {modulus}*x1*x2 = 0 mod {modulus}")
+    circuit, gap, _ = adder(12, kind, wraps=True)
+    assert not is_yes(circuit.as_aiger(), gap.replace("mod 4096", f"mod {modulus}"))
+
+
 def test_a_fault_that_chance_does_not_find(alone):
     """It shows only where the words differ in every column."""
     circuit = adder(32, "kogge-stone").circuit

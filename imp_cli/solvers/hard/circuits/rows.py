@@ -3,7 +3,6 @@
 In row r, leaf i has bit i of r. A truth table, and a set of rows, has a bit for each row.
 """
 
-from collections.abc import Iterable
 from functools import cache, lru_cache
 
 from imp_cli.algebra.polynomial import Monomial, Polynomial, add_multiple
@@ -68,18 +67,15 @@ def _reduced(polynomial: Polynomial, vanishing: dict[Monomial, Polynomial]) -> P
 
 
 class MissingRows:
-    """For leaves in the cone of some signals."""
-
-    def __init__(self, context: Context, signals: Iterable[int], budget: Budget) -> None:
+    def __init__(self, context: Context, budget: Budget) -> None:
         self._netlist = context.shared(Netlist)
-        self._signals = signals
         self._budget = budget
         # Rows that the SAT solver has found, or has failed to rule out.
         self._possible: dict[Scope, int] = {}
 
     @cached_property
     def _search(self) -> Search:
-        return self._netlist.search_on(self._netlist.cone(self._signals))
+        return self._netlist.search_on(self._netlist.operands, self._netlist.inputs)
 
     def suspected(self, leaves: Scope) -> int:
         runs, vectors = [EVERY_RUN], self._netlist.vectors

@@ -49,7 +49,7 @@ class Windows:
         self._netlist = context.shared(Netlist)
         self._remainder = remainder
         self._budget = budget
-        self._rows = MissingRows(context, remainder.signals(), budget)
+        self._rows = MissingRows(context, budget)
 
     def reduce(self, signals: Iterable[int], reaches: Sequence[Reach]) -> None:
         """The latest signal goes first, and the next reach is tried only when all have failed."""

@@ -11,8 +11,8 @@ That should leave only shallow signals, such as the bits of a multiplier's rows,
 out. Anything else goes to plain rewriting. All of it is modulo a number: see `remainder.py`.
 """
 
-from imp_cli.algebra.polynomial import Polynomial, scaled, variables_of
-from imp_cli.csp.atoms import common_measure
+from imp_cli.algebra.polynomial import Polynomial, evaluate, scaled, variables_of
+from imp_cli.csp.atoms import common_measure, values_in
 from imp_cli.rationals import ratio
 from imp_cli.solvers.common.coefficients import Piece
 from imp_cli.solvers.hard.circuits.adder_proof import equation_of
@@ -30,32 +30,43 @@ from imp_cli.solvers.hard.steps.rewriting import rewritten
 # What the SAT solver's proof of an adder is charged.
 _STEPS_PER_GATE = 8
 _WIDEST_GATE = 8
+_RUNS_TRIED = 32
 
 
 def is_about_a_circuit(context: Context, goal: Polynomial) -> bool:
-    """Whether the goal has a gate's output. A wide equation defines a variable, but is no gate."""
-    if not context.is_boolean:
+    """Whether the goal has a word: outputs of gates, with weights that differ."""
+    if not context.is_boolean or len({max(c, -c) for c in goal.values()}) < 2:
         return False
     gates = context.shared(Netlist).operands
-    return any(x in gates and len(gates[x]) <= _WIDEST_GATE for x in variables_of(goal))
+    # A wide equation defines a variable, but is no gate.
+    outputs = {x for x in variables_of(goal) if x in gates and len(gates[x]) <= _WIDEST_GATE}
+    return len({max(c, -c) for monomial, c in goal.items() if outputs.intersection(monomial)}) > 1
 
 
 def by_whole_adders(context: Context, turn: Turn) -> Outcome | None:
     unit = common_measure(turn.goal.values())
     whole = {monomial: ratio(c, unit) for monomial, c in turn.goal.items()}
-    pieces = multiple_of(context, turn._replace(goal=whole), modulus_for(whole))
+    pieces = multiple_of(context, turn._replace(goal=whole), 0)
     if pieces is None:
         return None
-    exact = made_exact(context, whole, pieces)
-    return Outcome([p._replace(multiplier=scaled(p.multiplier, unit)) for p in exact], {})
+    return Outcome([p._replace(multiplier=scaled(p.multiplier, unit)) for p in pieces], {})
 
 
 def multiple_of(context: Context, turn: Turn, modulus: int) -> list[Piece] | None:
-    """Pieces that add up to the goal, up to the modulus. Or it looks for a witness."""
-    netlist = context.shared(Netlist)
-    if wrong := nonzero_runs(turn.goal, modulus & -modulus, netlist.vectors):
-        context.shared(Sampler).try_run(wrong.bit_length() - 1)
-        return None
+    """Pieces that add up to the goal, up to the modulus if that is not 0. Or it finds a witness."""
+    netlist, goal = context.shared(Netlist), turn.goal
+    is_binary = modulus.bit_count() == 1
+    width = modulus if is_binary else modulus_for(goal)
+    runs = values_in(nonzero_runs(goal, width, netlist.vectors))
+    if not runs:
+        # Where the modulus is no power of 2, the equation itself is easier to prove.
+        pieces = _reduced(context, turn, width)
+        return pieces if is_binary or pieces is None else made_exact(context, goal, pieces)
+    for run in runs[:: 1 + len(runs) // _RUNS_TRIED]:
+        value = evaluate(goal, {x: netlist.vectors[x] >> run & 1 for x in variables_of(goal)})
+        if not modulus or value % modulus:
+            context.shared(Sampler).try_run(run)
+            return None
     return _reduced(context, turn, modulus)
 
 
