@@ -3,7 +3,8 @@
 Every degree is solved just as it would be if it were the last, and the interval keeps the best. So
 neither a higher degree nor a timeout gives less than a lower degree that had the time.
 
-Under a deadline, the iterate is proved halfway there, which also measures what a proof takes.
+Under a deadline, the iterate is proved halfway there, or once only a proof's time seems to be left.
+That also measures what a proof takes, and the solve goes on for as long as another one fits.
 """
 
 import time
@@ -48,6 +49,7 @@ class Ladder:
         self._is_a_means = question.wants_verdict and question.degree is None
         self._clock = Clock()
         self._was_cut_short = False
+        self._is_badly_scaled = False
         self.has_converged = False
         self.notes: list[str] = []
 
@@ -65,6 +67,8 @@ class Ladder:
             self.has_converged = is_solved and own == top
             if not self.has_converged and (own == top or self._is_late):
                 cause = "the timeout came" if self._is_late else "the iterations ended"
+                if self._is_badly_scaled and not self._is_late:
+                    cause = "f's coefficients differ so much in size that the precision ended"
                 self.notes.append(
                     f"{cause} before the relaxation of degree {top} had converged; "
                     "this is the best bound proved so far"
@@ -111,19 +115,23 @@ class Ladder:
             each, last = time.monotonic() - last, time.monotonic()
             if clock.end < inf and not reserve:
                 reserve = filling * (1 + _PROOF_OVER_FILLING * solving.density)
-            if clock.less(reserve + each).is_up:
-                self._was_cut_short = not solving.has_converged
-                break
+            is_due = clock.less(reserve + each).is_up
+            is_halfway = halfway.is_up and not clock.less(3 * reserve).is_up
             answers = self._question.wants_verdict and interval.is_answered_by(solving.estimate)
-            if answers or (halfway.is_up and not clock.less(3 * reserve).is_up):
+            if is_due or is_halfway or answers:
                 self._harvest(relaxation, solving)
                 if interval.needs_no_more:
                     return solving.has_converged
                 yield
                 reserve, last = 1.5 * (time.monotonic() - last), time.monotonic()
                 halfway = clock.share(0.5)
-        self._harvest(relaxation, solving)
-        return solving.has_converged
+                if clock.less(reserve + each).is_up:
+                    self._was_cut_short = not solving.has_converged
+                    break
+        else:
+            self._harvest(relaxation, solving)
+        self._is_badly_scaled = solving.has_converged and not solving.is_accurate(self._region.f)
+        return solving.has_converged and not self._is_badly_scaled
 
     def _harvest(self, relaxation: Relaxation, solving: Solving) -> None:
         """A bound from the best iterate, and solutions from the latest."""

@@ -12,6 +12,7 @@ from collections.abc import Iterator
 from functools import partial
 from itertools import islice
 from math import inf
+from typing import TYPE_CHECKING
 
 from imp_cli import phases
 from imp_cli.algebra.polynomial import Polynomial, degree, scaled
@@ -21,7 +22,7 @@ from imp_cli.questions.bounds.closing import Closing, Decide
 from imp_cli.questions.bounds.interval import Interval
 from imp_cli.questions.bounds.ladder import Ladder
 from imp_cli.questions.bounds.lattice import lattice_of
-from imp_cli.questions.bounds.linear import LinearProgram
+from imp_cli.questions.bounds.packages import advice_on, is_installed
 from imp_cli.questions.bounds.proof import proved_about_the_centre, proved_by_terms
 from imp_cli.questions.bounds.question import Clock, Question, Report
 from imp_cli.questions.bounds.region import Region
@@ -32,6 +33,9 @@ from imp_cli.questions.bounds.witnesses import Witnesses
 from imp_cli.questions.ideal import Ideal
 from imp_cli.questions.witnesses import value_at
 from imp_cli.solvers.protocol import BRIEF, FULL, LONG, Known
+
+if TYPE_CHECKING:
+    from imp_cli.questions.bounds.linear import LinearProgram
 
 # Products are slow to encode. With more variables than this, their claims come last.
 _FEW_VARIABLES = 12
@@ -56,6 +60,7 @@ class Search:
         self._closing = Closing(interval, decide, self._witnesses.polish)
         self._degree = fitting_degree(region) if question.degree is None else question.degree
         self._is_linear_solved = False
+        self._missing: list[str] = []
 
     def reports(self) -> Iterator[Report]:
         """None comes once the instance turns out to have no solution."""
@@ -85,18 +90,24 @@ class Search:
 
     @property
     def _notes(self) -> list[str]:
-        notes = [_UNSOLVED] * (not self._degree and not self._is_linear_solved)
+        notes = self._missing or [_UNSOLVED] * (not self._degree and not self._is_linear_solved)
         return (
             [] if self._interval.needs_no_more else notes + self._ladder.notes + self._closing.notes
         )
 
     def _stages(self) -> Iterator[None]:
         self._interval.keep(proved_by_terms(self._region, []))
-        # Degree 2 does no worse, so this waits unless that may come too late.
-        if self._clock.end < inf or self._degree == 0:
+        # On a quadratic, degree 2 does no worse, so this waits unless that may come too late.
+        if self._clock.end < inf or self._degree == 0 or degree(self._region.f) > 2:
             self._interval.keep(proved_about_the_centre(self._region))
         self._take_stock_solution()
         yield
+        if self._interval.best is None:
+            self._ideal.attempt(BRIEF)
+            if self._ideal.unsatisfiable:
+                return
+            self._take_stock_solution()
+            yield
         means = self._solve_linear_program()
         yield
         if self._interval.best is None:
@@ -129,7 +140,9 @@ class Search:
         return rows_of(self._region)
 
     @cached_property
-    def _linear_program(self) -> LinearProgram:
+    def _linear_program(self) -> "LinearProgram":
+        from imp_cli.questions.bounds.linear import LinearProgram
+
         return LinearProgram(self._region, self._rows)
 
     def _seek_by_integer_program(self) -> None:
@@ -146,6 +159,9 @@ class Search:
         self._is_linear_solved = self._interval.needs_no_more or not self._rows
         if self._is_linear_solved or self._clock.is_up:
             return None
+        if not is_installed("highspy"):
+            self._missing = [f"the linear relaxation {advice_on('highspy')}"]
+            return None
         phases.begin(f"solving a linear program of {len(self._rows):,} rows, {self._interval}")
         if (found := self._linear_program.solution(self._clock.share(0.8).left)) is None:
             return None
@@ -159,10 +175,8 @@ class Search:
         can_branch = self._interval.best is not None and suits_branching(region)
         if suits_claims:
             yield from self._closing.steps(BRIEF if can_branch else LONG)
-        # The root of a tree is itself a relaxation of degree 2.
-        if self._question.degree is not None or self._degree > 2 or not can_branch:
-            yield from self._ladder.climb(self._degree, self._clock.share(0.5))
-            yield
+        yield from self._ladder.climb(self._degree, self._clock.share(0.5))
+        yield
         if can_branch and not self._interval.is_answered:
             branching = Branching(region, self._rows, self._interval, self._witnesses)
             most = self._ideal.limits.search // (_STEPS_PER_NODE * len(region.variables))

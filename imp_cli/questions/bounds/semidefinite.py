@@ -7,8 +7,10 @@ Invariant: `best` never gets worse.
 """
 
 from collections.abc import Iterator
+from fractions import Fraction
 from math import inf
 
+from imp_cli.algebra.polynomial import Polynomial
 from imp_cli.lazy import cached_property
 from imp_cli.questions.bounds.forms import forms_of
 from imp_cli.questions.bounds.interior import InteriorPoints
@@ -17,6 +19,7 @@ from imp_cli.questions.bounds.rounding import Gaussian
 from imp_cli.rationals import Rational
 
 TOLERANCE = 2e-6
+_ROUGHLY = Fraction(1, 10**4)
 # A small program is cheap to solve beyond the tolerance, and large values then round better.
 _SMALL, _POLISHED = 100, 1e-9
 # SCS takes about so many iterations for each one of interior points: above degree 2, and at it.
@@ -76,6 +79,13 @@ class Solving:
             yield iterate
             if error < tolerance:
                 return
+
+    def is_accurate(self, f: Polynomial) -> bool:
+        """The tolerance follows f's greatest coefficients, beside which the others may be lost."""
+        assert self.latest is not None
+        gap = self.program.unscaled(self.program.costs @ self.latest.moments) - self.estimate
+        least = min((max(c, -c) for monomial, c in f.items() if monomial), default=1)
+        return max(gap, -gap) <= _ROUGHLY * max(self.estimate, -self.estimate, least)
 
     def error_of(self, iterate: Iterate) -> float:
         """The relative gap, or a share of the infeasibility if that is more."""

@@ -6,10 +6,11 @@ from typing import TYPE_CHECKING
 
 from imp_cli.algebra.polynomial import constant
 from imp_cli.errors import InputError, UndecidedError
+from imp_cli.questions.bounds.packages import advice_on, is_installed
 from imp_cli.questions.bounds.question import Question, Report
 from imp_cli.questions.ideal import Ideal
 from imp_cli.questions.membership import certify
-from imp_cli.solvers.protocol import BRIEF, GLANCE
+from imp_cli.solvers.protocol import GLANCE
 
 if TYPE_CHECKING:
     from imp_cli.questions.bounds.closing import Decide
@@ -17,12 +18,10 @@ if TYPE_CHECKING:
 
 def load_solver() -> None:
     """Before a fork, this spares each child the loading."""
-    for package in ("scs", "highspy"):
-        try:
-            import_module(package)
-        except ImportError:
-            advice = f"Install imp's extra [sos], or run: pip install {package}"
-            raise UndecidedError(f"a bound needs the package {package}. {advice}") from None
+    if not is_installed("scs"):
+        raise UndecidedError(f"a bound {advice_on('scs')}")
+    if is_installed("highspy"):
+        import_module("imp_cli.questions.bounds.linear")
     import_module("imp_cli.questions.bounds.search")
 
 
@@ -34,9 +33,8 @@ def reports(ideal: Ideal, question: Question, decide: "Decide") -> Iterator[Repo
     load_solver()
     from imp_cli.questions.bounds import search, terms
 
-    # The first bound does not wait for a long search.
-    for effort in (GLANCE, BRIEF):
-        ideal.attempt(effort)
+    # The first bound does not wait for a search.
+    ideal.attempt(GLANCE)
     goal = question.goal
     if not ideal.unsatisfiable and isinstance(goal, dict):
         yield from search.Search(ideal, question, goal, decide).reports()

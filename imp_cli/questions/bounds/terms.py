@@ -40,7 +40,7 @@ def reports(
         )
         return sign * evaluator.value(term, [domain[point[x]] for x in scope])
 
-    for effort in (LONG, FULL):
+    for effort in (BRIEF, LONG, FULL):
         ideal.attempt(effort)
     if ideal.unsatisfiable:
         return

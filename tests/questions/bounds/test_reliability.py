@@ -1,16 +1,18 @@
 """A bound is never worse than the obvious or than a lower degree, and says when it is cut short."""
 
 import json
+import sys
 from fractions import Fraction
 from itertools import count, product
 from math import prod
 from random import Random
+from time import monotonic
 
 import pytest
 import yaml
 
 import imp_cli
-from benchmarks.graphs import Graph, torus
+from benchmarks.graphs import Graph, random_graph, torus
 from imp_cli import phases
 from imp_cli.questions.bounds import forms, interior, semidefinite
 from imp_cli.questions.bounds.newton import NewtonSystem
@@ -180,3 +182,54 @@ def test_a_normal_form_past_a_limit_leaves_the_earlier_bounds(imp):
     found = yaml.safe_load(done.out)
     assert (done.status, found["converged"], "past the limit" in done.err) == (0, False, True)
     assert int(found["bound"]) >= 24 - 30 * 395
+
+
+def test_terms_above_the_degree_get_the_bound_of_degree_0_too():
+    problem = imp_cli.loads({"variables": 5, "domain": "0..2", "constraints": []})
+    f = (
+        "5*x2^2 - 3*x2 - 5*x1*x3*x4^2 + 4*x2*x3*x5^2 + 3*x4^2*x5 - 2*x3*x5 - 8*x3 + 6*x3*x4"
+        " + 2*x1*x4^3 - 4*x2*x4"
+    )
+    assert [problem.bound(f, "max", degree=degree).bound for degree in (0, 2)] == [142, 142]
+
+
+def test_a_penalty_that_swamps_the_rest_has_not_converged(imp):
+    rng = Random(0)
+    f = " + ".join(f"({rng.randint(-9, 9)})*x{i}*x{j}" for i in range(1, 13) for j in range(1, i))
+    text = "variables: 12\nconstraints: []"
+    plain, swamped = (
+        imp("bound", "-", "--min", "-e", f"{f} + {weight}*(x1 + x2 + x3 - 1)^2", stdin=text)
+        for weight in ("10", "10^14")
+    )
+    assert (yaml.safe_load(plain.out)["converged"], plain.err) == (True, "")
+    assert not yaml.safe_load(swamped.out)["converged"]
+    assert "coefficients differ so much in size" in swamped.err
+
+
+def test_the_relaxation_is_reported_before_any_branching(monkeypatch):
+    def out_of_time(*_):
+        raise TimeoutError
+
+    monkeypatch.setattr("imp_cli.questions.bounds.branching.Branching._work_on", out_of_time)
+    graph = random_graph(30, 0.3)
+    loaded, bounds = helpers.session(graph.instance), []
+    f = helpers.read(loaded, graph.objective)[0]
+    with pytest.raises(TimeoutError):
+        for report in loaded.bounds(Question(f, "max", deadline=monotonic() + 600, is_exact=True)):
+            bounds.append(report.certificate.bound.bound)
+    assert bounds[-1] == int(bounded(loaded, graph.objective, "max")["bound"]) < bounds[0]
+
+
+def test_a_proof_that_seems_long_does_not_end_the_solve(monkeypatch):
+    monkeypatch.setattr("imp_cli.questions.bounds.ladder._PROOF_OVER_FILLING", 10**12)
+    loaded = helpers.session(PENTAGON[0].read_text())
+    f = helpers.read(loaded, "x1 + ... + x5")[0]
+    *_, (certificate, notes) = loaded.bounds(Question(f, "max", deadline=monotonic() + 600))
+    assert (certificate.bound.converged, notes) == (True, [])
+
+
+def test_without_highs_only_the_linear_stage_is_skipped(imp, monkeypatch):
+    monkeypatch.setitem(sys.modules, "highspy", None)
+    done = imp("bound", *PENTAGON, "--max")
+    assert (done.status, yaml.safe_load(done.out)["bound"]) == (0, "2")
+    assert "pip install highspy" in done.err
