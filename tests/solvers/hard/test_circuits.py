@@ -155,6 +155,11 @@ def test_any_modulus(alone, kind, modulus):
     assert not is_yes(circuit.as_aiger(), gap.replace("mod 4096", f"mod {modulus}"))
 
 
+def test_a_sum_that_fits_the_runs_but_not_a_long_carry(alone):
+    circuit, question, _ = multiplier(16, "booth", "array", "kogge-stone", is_signed=True)
+    assert is_yes(circuit.as_aiger(), question)
+
+
 def test_a_fault_that_chance_does_not_find(alone):
     """It shows only where the words differ in every column."""
     circuit = adder(32, "kogge-stone").circuit

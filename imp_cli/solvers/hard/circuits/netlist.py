@@ -4,7 +4,7 @@ A *vector* is an int with one bit for each run of the circuit. Vectors only sugg
 not satisfy the part's other constraints.
 """
 
-from collections.abc import Collection, Iterable, Mapping
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from random import Random
 
 from imp_cli.algebra.polynomial import Monomial, Polynomial, variables_of
@@ -86,10 +86,15 @@ class Netlist:
             total ^= term
         return total
 
-    def run(self, leaves: Iterable[int], gates: Iterable[int]) -> Vectors:
-        """With the leaves at random, whether or not they are inputs."""
+    def run(
+        self, leaves: Iterable[int], gates: Iterable[int], given: Sequence[Assignment] = ()
+    ) -> Vectors:
+        """With the leaves at random, whether or not they are inputs. The first runs are given."""
         rng = Random(0)
-        vectors = {x: _random_vector(rng) for x in leaves}
+        vectors = {x: _random_vector(rng) >> len(given) << len(given) for x in leaves}
+        for run, values in enumerate(given):
+            for x in vectors:
+                vectors[x] |= (values.get(x) == self.bits[1]) << run
         for gate in gates:
             vectors[gate] = self.value(gate, vectors, EVERY_RUN)
         return vectors

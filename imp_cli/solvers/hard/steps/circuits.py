@@ -16,7 +16,8 @@ from imp_cli.csp.atoms import common_measure, values_in
 from imp_cli.rationals import ratio
 from imp_cli.solvers.common.coefficients import Piece
 from imp_cli.solvers.hard.circuits.adder_proof import equation_of
-from imp_cli.solvers.hard.circuits.cuts import suspected_adders
+from imp_cli.solvers.hard.circuits.adders import Adder
+from imp_cli.solvers.hard.circuits.cuts import proved_adder
 from imp_cli.solvers.hard.circuits.netlist import Netlist, nonzero_runs
 from imp_cli.solvers.hard.circuits.remainder import Remainder, made_exact, modulus_for
 from imp_cli.solvers.hard.circuits.windows import FAR, NEAR, Windows
@@ -26,6 +27,7 @@ from imp_cli.solvers.hard.sampling import Sampler
 from imp_cli.solvers.hard.search import OutOfConflicts
 from imp_cli.solvers.hard.step import Outcome, Turn
 from imp_cli.solvers.hard.steps.rewriting import rewritten
+from imp_cli.solvers.protocol import Assignment
 
 # What the SAT solver's proof of an adder is charged.
 _STEPS_PER_GATE = 8
@@ -101,15 +103,21 @@ def _reduced(context: Context, turn: Turn, modulus: int) -> list[Piece] | None:
 def _take_adder(context: Context, remainder: Remainder, turn: Turn) -> bool:
     """Whether one is found and proved."""
     netlist = context.shared(Netlist)
-    for adder, gates in suspected_adders(netlist, remainder, turn.budget):
+
+    def prove(adder: Adder, gates: list[int]) -> Equation | Assignment | None:
         turn.budget.spend(_STEPS_PER_GATE * len(gates))
-        search = netlist.search_on(gates, adder.words)
+        search, known = netlist.search_on(gates, adder.words), len(context.findings.samples)
         try:
             found = equation_of(context, adder, search, turn.conflicts)
         except OutOfConflicts:
-            break
-        if isinstance(found, Equation):
-            remainder.subtract(adder.columns[0].weight, found)
-            return True
-        context.shared(Sampler).try_values(found)
-    return False
+            return None
+        if not isinstance(found, Equation):
+            # The fault may be the circuit's, and so give a witness.
+            context.shared(Sampler).try_values(found)
+        return None if context.has_witness(turn.goal, known) else found
+
+    if (proved := proved_adder(netlist, remainder, turn.budget, prove)) is None:
+        return False
+    adder, equation = proved
+    remainder.subtract(adder.columns[0].weight, equation)
+    return True
