@@ -155,8 +155,12 @@ def test_any_modulus(alone, kind, modulus):
     assert not is_yes(circuit.as_aiger(), gap.replace("mod 4096", f"mod {modulus}"))
 
 
-def test_a_sum_that_fits_the_runs_but_not_a_long_carry(alone):
-    circuit, question, _ = multiplier(16, "booth", "array", "kogge-stone", is_signed=True)
+@pytest.mark.parametrize(
+    "design", [(16, "booth", "array", "kogge-stone", True), (24, "plain", "array", "lookahead")]
+)
+def test_carries_that_are_seldom_1(alone, design):
+    """Wrong sums then fit the runs."""
+    circuit, question, _ = multiplier(*design)
     assert is_yes(circuit.as_aiger(), question)
 
 

@@ -103,6 +103,19 @@ class Netlist:
     def vectors(self) -> Vectors:
         return self.run(self.inputs, self.operands)
 
+    def xor_operands(self, gate: int) -> Collection[int]:
+        """The two signals, at most two gates back, of which it is the xor or its complement."""
+        own = self.operands.get(gate, ())
+        for pair in (own, {y for x in own for y in self.operands.get(x, (x,))}):
+            if len(pair) == 2:
+                tables = dict(zip(pair, (0b0011, 0b0101)))
+                for x in own:
+                    if x not in tables:
+                        tables[x] = self.value(x, tables, 0b1111)
+                if self.value(gate, tables, 0b1111) in (0b0110, 0b1001):
+                    return pair
+        return ()
+
     def values_in(self, run: int) -> Assignment:
         bits = self.bits
         return {x: bits[vector >> run & 1] for x, vector in self.vectors.items()}
