@@ -22,6 +22,7 @@ from imp_cli.certificate.passes import Passes
 from imp_cli.csp.facts import CASES, Step
 from imp_cli.errors import LimitError
 from imp_cli.limits import Budget
+from imp_cli.presolve import formulas
 from imp_cli.questions.lemmas import lemmas_behind
 from imp_cli.solvers.hard import table
 from imp_cli.solvers.hard.analyses import fixing
@@ -108,7 +109,9 @@ def only(monkeypatch):
 @pytest.fixture
 def untabulated(monkeypatch):
     monkeypatch.setattr(encoding, "_MOST_ROWS", 8)
-    monkeypatch.setattr("imp_cli.presolve.formulas.few_rows", lambda *_: None)
+    monkeypatch.setattr(formulas, "few_rows", lambda *_: None)
+    # Its cache would hand tables from one test to another.
+    monkeypatch.setattr(formulas, "_simpler", formulas._simpler.__wrapped__)
 
 
 def program(seed, shapes=SHAPES, **options):
