@@ -5,7 +5,6 @@ is a probability distribution on its values, of which those columns are the mean
 are the multipliers of a proof.
 """
 
-from concurrent.futures import ThreadPoolExecutor
 from fractions import Fraction
 from math import inf, prod
 from typing import Any, NamedTuple
@@ -16,6 +15,7 @@ from scipy import sparse
 
 from imp_cli.algebra.polynomial import Monomial, Polynomial, constant
 from imp_cli.csp.atoms import atom, factor_at, values_in, variable_of
+from imp_cli.extras import in_fresh_thread
 from imp_cli.questions.bounds.centring import Array
 from imp_cli.questions.bounds.proof import Weighted
 from imp_cli.questions.bounds.region import Region
@@ -88,7 +88,7 @@ class LinearProgram:
 
     def solution(self, seconds: float) -> LinearSolution | None:
         solver, scales = self._solver(seconds)
-        _run(solver)
+        in_fresh_thread(solver.run)
         if not (found := solver.getSolution()).dual_valid:
             return None
         weighted = [
@@ -107,7 +107,7 @@ class LinearProgram:
         solver, _ = self._solver(seconds)
         solver.changeColsIntegrality(count, range(count), [highspy.HighsVarType.kInteger] * count)
         solver.setOptionValue("mip_max_nodes", _MOST_NODES)
-        _run(solver)
+        in_fresh_thread(solver.run)
         return self._means(solver) if solver.getSolution().value_valid else None
 
     def _means(self, solver: Any) -> Array:
@@ -129,12 +129,6 @@ class LinearProgram:
         ends = -constants, np.where(is_equation, -constants, inf)
         solver.addRows(len(scales), *ends, matrix.nnz, matrix.indptr, matrix.indices, matrix.data)
         return solver, [ratio(scale, own) for own in scales]
-
-
-def _run(solver: Any) -> None:
-    """HiGHS keeps a pool of workers for each thread that calls it, and none survives a fork."""
-    with ThreadPoolExecutor(1) as fresh_thread:
-        fresh_thread.submit(solver.run).result()
 
 
 def _simplest(number: Fraction) -> Rational:

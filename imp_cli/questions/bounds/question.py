@@ -62,3 +62,7 @@ class Clock(NamedTuple):
 
     def less(self, seconds: float) -> "Clock":
         return Clock(self.end - seconds)
+
+
+def advice_on(package: str) -> str:
+    return f"needs the package {package}. Install imp's extra [sos], or run: pip install {package}"

@@ -16,15 +16,15 @@ from typing import TYPE_CHECKING
 
 from imp_cli import phases
 from imp_cli.algebra.polynomial import Polynomial, degree, scaled
+from imp_cli.extras import is_installed
 from imp_cli.lazy import cached_property
 from imp_cli.questions.bounds.branching import Branching, suits_branching
 from imp_cli.questions.bounds.closing import Closing, Decide
 from imp_cli.questions.bounds.interval import Interval
 from imp_cli.questions.bounds.ladder import Ladder
 from imp_cli.questions.bounds.lattice import lattice_of
-from imp_cli.questions.bounds.packages import advice_on, is_installed
 from imp_cli.questions.bounds.proof import proved_about_the_centre, proved_by_terms
-from imp_cli.questions.bounds.question import Clock, Question, Report
+from imp_cli.questions.bounds.question import Clock, Question, Report, advice_on
 from imp_cli.questions.bounds.region import Region
 from imp_cli.questions.bounds.relaxation import fitting_degree, rows_within_limit
 from imp_cli.questions.bounds.rounding import Gaussian

@@ -6,8 +6,8 @@ from typing import TYPE_CHECKING
 
 from imp_cli.algebra.polynomial import constant
 from imp_cli.errors import InputError, UndecidedError
-from imp_cli.questions.bounds.packages import advice_on, is_installed
-from imp_cli.questions.bounds.question import Question, Report
+from imp_cli.extras import is_installed
+from imp_cli.questions.bounds.question import Question, Report, advice_on
 from imp_cli.questions.ideal import Ideal
 from imp_cli.questions.membership import certify
 from imp_cli.solvers.protocol import GLANCE

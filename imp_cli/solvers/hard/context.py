@@ -13,6 +13,7 @@ from imp_cli.algebra.polynomial import (
 )
 from imp_cli.csp.atoms import values_in
 from imp_cli.csp.facts import CASES, Fact, Step
+from imp_cli.extras import is_installed
 from imp_cli.lazy import cached_property
 from imp_cli.model.plain import Scope
 from imp_cli.presolve.parts import Part
@@ -21,7 +22,6 @@ from imp_cli.rationals import Rational
 from imp_cli.solvers.common.coefficients import Piece, combined
 from imp_cli.solvers.hard.findings import Equation, Findings
 from imp_cli.solvers.hard.products import Products
-from imp_cli.solvers.hard.sat import cadical
 from imp_cli.solvers.hard.search import Search
 from imp_cli.solvers.protocol import Assignment
 
@@ -56,7 +56,7 @@ class Context:
 
     @cached_property
     def has_sat(self) -> bool:
-        return cadical.is_installed()
+        return is_installed("pysat.solvers")
 
     @cached_property
     def size(self) -> int:
@@ -72,6 +72,14 @@ class Context:
     def has_witness(self, polynomial: Polynomial, start: int = 0) -> bool:
         """Whether it is nonzero at one of the samples, from that place on."""
         return any(self.value_at(polynomial, sample) for sample in self.findings.samples[start:])
+
+    def first_broken(self, values: Assignment) -> tuple[Fact, Scope] | None:
+        """A constraint with its variables. None if the values are a solution."""
+        for fact in self.part.constraints:
+            scope, relation = self.facts.constraint(fact)
+            if not relation.holds(tuple([values[x] for x in scope])):
+                return fact, scope
+        return None
 
     def member(self, zero: Polynomial, pieces: Sequence[Piece]) -> Equation:
         """Records what these pieces add up to, for later steps to build on."""

@@ -59,14 +59,10 @@ class Sampler:
         if self._runs and self._is_circuit:
             budget.spend(self._context.size // 4)
             values = self._context.shared(Netlist).values_in(self._runs.pop())
-            if self._is_solution(values):
+            if self._context.first_broken(values) is None:
                 return values
             self._runs = []
         return None
-
-    def _is_solution(self, values: Assignment) -> bool:
-        constraints = map(self._context.facts.constraint, self._context.part.constraints)
-        return all(each.holds(tuple([values[x] for x in scope])) for scope, each in constraints)
 
     def _by_first_annealing(self) -> Assignment | None:
         """A short trial, in case the first solution came from elsewhere."""
@@ -120,7 +116,8 @@ class Sampler:
 
     def try_run(self, run: int) -> None:
         """A run of the netlist is a sample if it satisfies the other constraints too."""
-        if self._is_solution(values := self._context.shared(Netlist).values_in(run)):
+        values = self._context.shared(Netlist).values_in(run)
+        if self._context.first_broken(values) is None:
             self._samples.append(values)
 
     def try_values(self, values: Assignment) -> None:

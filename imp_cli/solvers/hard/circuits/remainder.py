@@ -77,13 +77,14 @@ def _by_rounding(
     gap = difference(goal, excess)
     equal = facts.add(compared(gap, ZERO, domain), combined(gap, pieces, context.presolved))
     reasons = context.presolved.domain_facts(variables_of(goal | excess))
-    quotient, unit = scaled(excess, ratio(1, modulus_for(goal))), ratio(1, modulus_for(goal))
+    modulus = modulus_for(goal)
+    quotient = scaled(excess, ratio(1, modulus))
     sides = [
         facts.add(
             compared(scaled(quotient, sign), NONNEGATIVE, domain),
-            Step(COMBINE, [*reasons, equal], [constant(-sign * unit)]),
+            Step(COMBINE, [*reasons, equal], [constant(ratio(-sign, modulus))]),
         )
         for sign in (1, -1)
     ]
     vanishes = facts.add(compared(quotient, ZERO, domain), Step(SQUEEZE, sides))
-    return Step(COMBINE, [*reasons, equal, vanishes], [constant(1), constant(modulus_for(goal))])
+    return Step(COMBINE, [*reasons, equal, vanishes], [constant(1), constant(modulus)])

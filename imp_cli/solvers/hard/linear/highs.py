@@ -4,12 +4,13 @@ A call holds the interpreter, so all work with it goes through `apart`.
 """
 
 from collections.abc import Callable, Sequence
-from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from itertools import accumulate
 from math import inf
 from typing import Any, TypeVar
 
 from imp_cli.child import in_child
+from imp_cli.extras import in_fresh_thread, is_installed
 from imp_cli.solvers.hard.linear.program import Program, WholeRow
 
 T = TypeVar("T")
@@ -18,24 +19,12 @@ _LARGEST_OPTION = 2**30
 
 
 def has_solver() -> bool:
-    """It is loaded here, so that each child process need not."""
-    try:
-        import highspy  # noqa: F401
-    except ImportError:
-        return False
-    return True
+    return is_installed("highspy")
 
 
 def apart(work: Callable[[], T]) -> T:
     """In a child process, which Ctrl-C and a timeout can end."""
-
-    def in_fresh_thread() -> T:
-        # HiGHS keeps a pool for each thread that calls it. The host program may have started this
-        # thread's with another size, which is an error, and its workers do not survive a fork.
-        with ThreadPoolExecutor(1) as thread:
-            return thread.submit(work).result()
-
-    return in_child(in_fresh_thread)
+    return in_child(partial(in_fresh_thread, work))
 
 
 class Highs:

@@ -18,14 +18,6 @@ from imp_cli.errors import UndecidedError
 Answer = list[int] | bool | None
 
 
-def is_installed() -> bool:
-    try:
-        import pysat.solvers  # noqa: F401
-    except ImportError:
-        return False
-    return True
-
-
 class Cadical:
     def __init__(
         self, clauses: Iterable[list[int]], variables: int, proof: IO[bytes] | None = None

@@ -117,12 +117,7 @@ def by_integer_solver(context: Context, turn: Turn) -> None:
 
 
 def _broken(context: Context, reduced: Reduced, chosen: Assignment) -> tuple[Fact, Scope] | None:
-    values = {**chosen, **reduced.fixed}
-    for fact in context.part.constraints:
-        scope, relation = context.facts.constraint(fact)
-        if not relation.holds(tuple([values[x] for x in scope])):
-            return fact, scope
-    return None
+    return context.first_broken({**chosen, **reduced.fixed})
 
 
 def _log(context: Context, reduced: Reduced, dead: list[Dead]) -> Fact:
